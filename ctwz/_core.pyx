@@ -1,0 +1,112 @@
+"""The one door to compiled code: encode, decode or score a block."""
+
+import os
+from importlib import import_module
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memset
+
+from ctwz.kernels.coder cimport finish_encoder, start_decoder, start_encoder
+from ctwz.kernels.job cimport DECODE, ENCODE, SCORE, Job, Progress, Task, wrap_job
+from ctwz.kernels.platform cimport cpu_has_avx2
+
+from ctwz.errors import Cancelled
+
+SIMD = "avx2" if cpu_has_avx2() and os.environ.get("CTWZ_SIMD") != "portable" else "portable"
+
+ENGINES = {"forest": f"ctwz.kernels.forest.{SIMD}", "bayes": "ctwz.kernels.bayes.engine"}
+
+
+cdef class Monitor:
+    """Lets one thread watch and cancel a block that another is working on."""
+
+    cdef Progress progress
+
+    @property
+    def done(self):
+        """How many original bytes have been handled."""
+        return self.progress.done
+
+    def cancel(self):
+        """Make the call that holds this monitor raise Cancelled within milliseconds."""
+        self.progress.cancelled = True
+
+
+cdef class Pinned:
+    """Keeps a contiguous buffer in place while the GIL is released."""
+
+    cdef Py_buffer view
+
+    def __cinit__(self, owner, int flags):
+        PyObject_GetBuffer(owner, &self.view, flags)
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.view)
+
+
+cdef void start_job(Job* job, Task task, void* data, int64_t size) noexcept:
+    memset(job, 0, sizeof(Job))
+    job.task = task
+    job.data = <uint8_t*>data
+    job.size = size
+
+
+cdef dict run(model, Job* job, Monitor monitor):
+    if monitor is None:
+        monitor = Monitor()
+    job.progress = &monitor.progress
+    findings = import_module(ENGINES[model.engine]).run(model, wrap_job(job))
+    if monitor.progress.cancelled:
+        raise Cancelled
+    monitor.progress.done = job.size
+    return findings
+
+
+def encode(model, data, Monitor monitor=None, limit=None):
+    """Return the payload of one block, or None if it would be longer than `limit`.
+
+    The limit defaults to one byte less than the block.
+    """
+    cdef Pinned source = Pinned(data, PyBUF_SIMPLE)
+    cdef int64_t longest = source.view.len - 1 if limit is None else limit
+    cdef int64_t capacity = longest + 4  # the coder's last word may shrink to nothing
+    cdef bytes payload = PyBytes_FromStringAndSize(NULL, capacity)
+    cdef Job job
+    start_job(&job, ENCODE, source.view.buf, source.view.len)
+    start_encoder(&job.coder, <uint8_t*>PyBytes_AS_STRING(payload), capacity)
+    run(model, &job, monitor)
+    cdef int64_t size = finish_encoder(&job.coder)
+    return payload[:size] if size <= longest else None
+
+
+def decode(model, payload, int64_t size, Monitor monitor=None):
+    """Return `size` bytes. Any payload gives some bytes, so the caller must check them."""
+    cdef Pinned source = Pinned(payload, PyBUF_SIMPLE)
+    cdef bytes data = PyBytes_FromStringAndSize(NULL, size)
+    cdef Job job
+    memset(PyBytes_AS_STRING(data), 0, size)
+    start_job(&job, DECODE, PyBytes_AS_STRING(data), size)
+    start_decoder(&job.coder, <const uint8_t*>source.view.buf, source.view.len)
+    run(model, &job, monitor)
+    return data
+
+
+def score(model, data, Monitor monitor=None, costs=None):
+    """Return the block's ideal code length as "bits", beside the engine's other findings.
+
+    `costs`, a zeroed float32 buffer with an item for each byte, receives each byte's bits.
+    """
+    cdef Pinned source = Pinned(data, PyBUF_SIMPLE)
+    cdef Pinned target
+    cdef Job job
+    start_job(&job, SCORE, source.view.buf, source.view.len)
+    start_encoder(&job.coder, NULL, 0)
+    if costs is not None:
+        target = Pinned(costs, PyBUF_WRITABLE)
+        if target.view.len != job.size * <int64_t>sizeof(float):
+            raise ValueError("costs must hold one float32 for each byte")
+        job.costs = <float*>target.view.buf
+    findings = run(model, &job, monitor)
+    return {"bits": job.bits, **findings}

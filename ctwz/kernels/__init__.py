@@ -1,0 +1,1 @@
+"""Compiled models. Only `ctwz._core` calls them."""

@@ -1,0 +1,1 @@
+"""The forest model, built once for each instruction set."""

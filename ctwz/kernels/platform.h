@@ -1,0 +1,58 @@
+/* Platform primitives that Cython cannot spell. */
+#ifndef CTWZ_PLATFORM_H
+#define CTWZ_PLATFORM_H
+
+#include <float.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__)
+#error "ctwz cannot be built with fast-math: other builds could not read its files"
+#endif
+#if FLT_EVAL_METHOD == 2 || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "ctwz needs a little-endian machine that rounds every double operation"
+#endif
+
+#define likely_(condition) __builtin_expect(!!(condition), 1)
+#define unlikely_(condition) __builtin_expect(!!(condition), 0)
+
+#ifdef CTWZ_CHECKED
+#define checked(index, size) ((uint64_t)(index) < (uint64_t)(size) ? (index) : (abort(), (index)))
+#else
+#define checked(index, size) (index)
+#endif
+
+static inline uint64_t multiply_high(uint64_t a, uint64_t b) {
+    return (uint64_t)((unsigned __int128)a * b >> 64);
+}
+
+static inline int cpu_has_avx2(void) {
+#ifdef __x86_64__
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
+#else
+    return 0;
+#endif
+}
+
+#ifdef CTWZ_CHECKED /* AddressSanitizer guards the heap, not mappings. */
+static inline void *allocate_table(size_t size) {
+    void *table;
+    return posix_memalign(&table, 64, size) ? NULL : __builtin_memset(table, 0, size);
+}
+static inline void free_table(void *table, size_t size) { (void)size, free(table); }
+#else
+static inline void *allocate_table(size_t size) {
+    void *table = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (table == MAP_FAILED) return NULL;
+#ifdef MADV_HUGEPAGE
+    madvise(table, size, MADV_HUGEPAGE);
+#endif
+    return table;
+}
+static inline void free_table(void *table, size_t size) {
+    if (table) munmap(table, size);
+}
+#endif
+
+#endif
