@@ -1,0 +1,1 @@
+"""Data for tests and benchmarks: the public corpora, and synthetic sources."""
