@@ -1,27 +1,53 @@
 """Model settings: from options, and from a header."""
 
-from typing import Any
-
 from ctwz.errors import CorruptError, UnsupportedError
 from ctwz.models import forest
 from ctwz.models.base import MAX_BLOCK_SIZE, Model
+from ctwz.models.names import MODELS
 
 __all__ = ["MAX_BLOCK_SIZE", "Model", "choose", "from_descriptor"]
 
 
 def choose(
-    *, level: int | None = None, model: str | None = None, depth: int | None = None, **options: Any
+    *,
+    level: int | None = None,
+    model: str | None = None,
+    base: str | None = None,
+    depth: int | None = None,
+    context: str | None = None,
+    estimator: str | None = None,
+    prior: float | None = None,
+    leaf_weight: float | None = None,
+    segments: int | None = None,
+    history_margin: int | None = None,
+    change_rate: float | str | None = None,
+    hypotheses: int | None = None,
+    stride: int | None = None,
+    textbook: bool | None = None,
 ) -> Model:
     """Validate options named as the flags are. None means "not given".
 
     Raises ValueError for a bad value or an option that the model would ignore.
     """
-    if model not in (None, "forest"):
-        raise ValueError(f"unknown model {model!r}")
-    for name, value in options.items():
-        if value is not None:
+    options = {
+        "base": base,
+        "context": context,
+        "estimator": estimator,
+        "prior": prior,
+        "leaf_weight": leaf_weight,
+        "segments": segments,
+        "history_margin": history_margin,
+        "change_rate": change_rate,
+        "hypotheses": hypotheses,
+        "stride": stride,
+        "textbook": textbook or None,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    if model is None or model == "forest":
+        for name in given:
             raise ValueError(f"--{name.replace('_', '-')} does not apply to the forest")
-    return forest.Forest.choose(level, depth)
+        return forest.Forest.choose(level, depth)
+    raise ValueError(f"--model must be one of {', '.join(MODELS)}, not {model!r}")
 
 
 def from_descriptor(descriptor: bytes) -> Model:
