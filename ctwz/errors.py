@@ -6,11 +6,19 @@ class CtwzError(Exception):
 
 
 class CorruptError(CtwzError):
-    """The compressed data is damaged."""
+    """The compressed data is damaged, or is not ctwz's."""
+
+
+class TruncatedError(CtwzError, EOFError):
+    """The compressed data stops before its end."""
 
 
 class UnsupportedError(CtwzError):
     """The compressed data is sound, but needs a newer ctwz."""
+
+
+class MemoryLimitError(CtwzError):
+    """A block needs more memory than is allowed, or than could be had."""
 
 
 class Cancelled(Exception):

@@ -1,0 +1,56 @@
+# Every target sets up what it needs: a virtual environment, with ctwz built into it.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNELS := $(shell find ctwz -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+CYTHON := $(filter-out %.h,$(KERNELS))
+
+.PHONY: demo test test-slow lint corpus startup clean
+
+demo: $(VENV)/built
+	@set -e; work=$$(mktemp -d); trap 'rm -r "$$work"' EXIT; \
+	original=$$($(BIN)/python -c 'import pydoc_data.topics as manual; print(manual.__file__)'); \
+	export PATH="$(abspath $(BIN)):$$PATH"; cd "$$work"; cp "$$original" manual.txt; \
+	run() { echo "$$ $$*"; "$$@"; }; \
+	run ctwz -v manual.txt; \
+	run ctwz -l manual.txt.ctwz; \
+	run ctwz -d manual.txt.ctwz; \
+	run cmp manual.txt "$$original"; \
+	echo "The restored file is identical. gzip -9 takes $$(gzip -9 < manual.txt | wc -c) bytes."
+
+test: $(VENV)/built $(VENV)/tools
+	$(BIN)/python -m pytest -n auto -ra
+
+test-slow: $(VENV)/built $(VENV)/tools
+	$(BIN)/python -m pytest -m slow -ra
+
+lint: $(VENV)/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(CYTHON)
+	$(BIN)/mypy
+
+corpus:
+	$(PYTHON) corpus/fetch.py
+
+startup: $(VENV)/built
+	$(BIN)/python benchmarks/startup.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+	find ctwz -name '*.so' -delete
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# The extras are installed by name, since asking for ".[test,lint]" would compile ctwz again.
+$(VENV)/tools: pyproject.toml | $(VENV)/built
+	$(BIN)/python -c 'import tomllib; \
+	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
+	print(*(name for names in extras.values() for name in names if "ctwz[" not in name), sep="\n")' > $@.txt
+	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	touch $@

@@ -1,0 +1,140 @@
+"""A new file that appears under its name only once it is whole and on disk."""
+
+import errno
+import fcntl
+import os
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+# How file systems say that they have no links, owners, modes or syncing.
+UNSUPPORTED = {errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP}
+REFUSED = UNSUPPORTED | {errno.EPERM, errno.EACCES, errno.EMLINK}
+
+# Read once, at import, while there is one thread: the only way to read it is to set it.
+UMASK = os.umask(0o077)
+os.umask(UMASK)
+
+_unfinished: set[str] = set()
+_creating = threading.RLock()
+
+
+class AtomicFile:
+    """Create, write to `descriptor`, `sync`, `publish`; and in every case `close`."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._folder = os.path.dirname(path) or "."
+        # Not made from the final name, which may already be as long as a name can be.
+        self._temporary = os.path.join(self._folder, f".ctwz-{os.urandom(6).hex()}.tmp")
+        with _creating, naming(path):
+            _unfinished.add(self._temporary)
+            self.descriptor = os.open(self._temporary, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600)
+
+    def copy_metadata(self, original: os.stat_result | None, mtime_ns: int | None) -> None:
+        """Take on the owner, mode and times of `original`, as far as that is allowed."""
+        with naming(self.path):
+            mode = 0o666 & ~UMASK if original is None else self._copy_group(original)
+            with ignoring(REFUSED):
+                os.fchmod(self.descriptor, mode)
+            if original is None:
+                return
+            with ignoring(REFUSED):
+                mtime_ns = original.st_mtime_ns if mtime_ns is None else mtime_ns
+                os.utime(self.descriptor, ns=(original.st_atime_ns, mtime_ns))
+            with ignoring(REFUSED):
+                os.fchown(self.descriptor, original.st_uid, -1)
+
+    def _copy_group(self, original: os.stat_result) -> int:
+        """Return the mode to use: a different group gets no more than everyone had."""
+        with ignoring(REFUSED):
+            os.fchown(self.descriptor, -1, original.st_gid)
+        mode = original.st_mode & 0o777
+        if os.fstat(self.descriptor).st_gid != original.st_gid:
+            mode &= 0o707 | (mode & 0o007) << 3
+        return mode
+
+    def sync(self) -> None:
+        with naming(self.path):
+            sync(self.descriptor)
+
+    def publish(self, *, replace: bool) -> None:
+        with naming(self.path):
+            if replace:
+                os.replace(self._temporary, self.path)
+            else:
+                self._take_free_name()
+            sync_folder(self._folder)
+
+    def _take_free_name(self) -> None:
+        """Unlike a rename, a link fails if the name was taken in the meantime."""
+        try:
+            os.link(self._temporary, self.path)
+        except OSError as error:
+            if error.errno not in REFUSED:
+                raise
+            if os.path.lexists(self.path):
+                raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST)) from None
+            os.rename(self._temporary, self.path)
+        else:
+            os.unlink(self._temporary)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            os.unlink(self._temporary)
+        with _creating:
+            _unfinished.discard(self._temporary)
+        with naming(self.path):
+            os.close(self.descriptor)
+
+
+def abandon_all() -> None:
+    """Remove every unfinished file, and let no other thread create one. For just before exit."""
+    _creating.acquire()
+    for path in _unfinished:
+        with suppress(OSError):
+            os.unlink(path)
+
+
+def is_temporary(path: str) -> bool:
+    return re.fullmatch(r"\.ctwz-[0-9a-f]{12}\.tmp", os.path.basename(path)) is not None
+
+
+def sync(descriptor: int) -> None:
+    with ignoring(UNSUPPORTED):
+        os.fsync(descriptor)
+    if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync leaves the data in the drive's cache
+        with ignoring(UNSUPPORTED | {errno.ENOTTY}):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+
+
+def sync_folder(folder: str) -> None:
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:  # a drop box, which may be written but not read
+        os.sync()
+        return
+    try:
+        sync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def ignoring(numbers: set[int]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in numbers:
+            raise
+
+
+@contextmanager
+def naming(path: str) -> Iterator[None]:
+    """Blame errors on the name that the user knows."""
+    try:
+        yield
+    except OSError as error:
+        error.filename = path
+        raise

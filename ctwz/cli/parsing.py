@@ -1,0 +1,80 @@
+"""What users of gzip expect and click lacks: abbreviations, sizes and grouped help."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import click
+
+SIZE = re.compile(r"([0-9]+)(?:([kmgt])(?:i?b)?|b)?", re.IGNORECASE | re.ASCII)
+
+
+def size(text: str) -> int:
+    """Read 64M, 64m, 64MB or 64MiB, which are all the same, or a plain number of bytes."""
+    match = SIZE.fullmatch(text)
+    if not match or int(match[1]) == 0:
+        raise ValueError(f"{text!r} is not a size such as 4096, 512K, 64M or 1G")
+    return int(match[1]) << 10 * " kmgt".index((match[2] or " ").lower())
+
+
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise ValueError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def expand_abbreviations(command: click.Command, args: Sequence[str]) -> list[str]:
+    """Spell out each long option, leaving option values and all that follows "--" alone."""
+    takes_value = {"--help": False}
+    for option in command.params:
+        if isinstance(option, click.Option):
+            names = option.opts + option.secondary_opts
+            takes_value |= dict.fromkeys(names, not (option.is_flag or option.count))
+    expanded: list[str] = []
+    is_value = False
+    for position, arg in enumerate(args):
+        if is_value:
+            is_value = False
+        elif arg == "--":
+            return [*expanded, *args[position:]]
+        elif arg.startswith("--"):
+            start, equals, value = arg.partition("=")
+            name = full_name(start, takes_value)
+            arg, is_value = name + equals + value, takes_value.get(name, False) and not equals
+        elif arg.startswith("-"):
+            valued = [at for at in range(1, len(arg)) if takes_value.get("-" + arg[at])]
+            is_value = valued[:1] == [len(arg) - 1]
+        expanded.append(arg)
+    return expanded
+
+
+def full_name(start: str, names: Mapping[str, bool]) -> str:
+    matches = sorted(name for name in names if name.startswith(start))
+    if start in names or not matches:
+        return start
+    if len(matches) > 1:
+        raise click.UsageError(f"{start} is ambiguous: it could be {' or '.join(matches)}")
+    return matches[0]
+
+
+class GroupedCommand(click.Command):
+    """Shows its options under headings, and its epilog as it was typed."""
+
+    def __init__(self, *args: Any, headings: Mapping[str, str], **kwargs: Any) -> None:
+        """`headings` maps the flag that opens each group to the group's title."""
+        super().__init__(*args, **kwargs)
+        self._headings = headings
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: list[tuple[str, list[tuple[str, str]]]] = []
+        for option in self.get_params(ctx):
+            if option.opts[0] in self._headings:
+                groups.append((self._headings[option.opts[0]], []))
+            if isinstance(option, click.Option) and (row := option.get_help_record(ctx)):
+                groups[-1][1].append(row)
+        for title, rows in groups:
+            with formatter.section(title):
+                formatter.write_dl(rows)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write(f"\n{self.epilog}")

@@ -1,0 +1,39 @@
+"""What the flags asked for."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+SUFFIX = ".ctwz"
+
+Action = Literal["compress", "decompress", "test", "list", "recover"]
+
+
+class Settings(NamedTuple):
+    action: Action
+    stdout: bool = False
+    output: str | None = None
+    force: bool = False
+    keep: bool = False
+    recursive: bool = False
+    name: bool = False
+    verify: bool = False
+    suffix: str = SUFFIX
+    verbosity: int = 0  # -1 is quiet, and 1 verbose
+    threads: int = 0
+    memory: int | None = None
+    scheduler: str | None = None
+    compression: Mapping[str, Any] = {}  # keywords of `Compressor`
+
+    @property
+    def writes(self) -> bool:
+        return self.action not in ("test", "list")
+
+    @property
+    def in_place(self) -> bool:
+        """Whether each file's output goes beside it, under a name made from its own."""
+        return self.writes and not self.stdout and self.output is None
+
+    @property
+    def replaces(self) -> bool:
+        """Whether gzip's rules on links and special files apply. They do under -k too."""
+        return self.in_place and self.action != "recover"
