@@ -33,6 +33,7 @@ def extension(name: str, *flags: str) -> Extension:
 
 extensions = [
     extension("ctwz._core"),
+    extension("ctwz.kernels.bayes.engine"),
     extension("ctwz.kernels.forest.portable", ALWAYS_INLINE),
 ]
 if sysconfig.get_platform().endswith(("x86_64", "amd64")):

@@ -3,7 +3,7 @@
 from ctwz.errors import CorruptError, UnsupportedError
 from ctwz.models import forest
 from ctwz.models.base import MAX_BLOCK_SIZE, Model
-from ctwz.models.names import MODELS
+from ctwz.models.names import BAYES_IDS, MODELS, flag
 
 __all__ = ["MAX_BLOCK_SIZE", "Model", "choose", "from_descriptor"]
 
@@ -45,9 +45,15 @@ def choose(
     given = {name: value for name, value in options.items() if value is not None}
     if model is None or model == "forest":
         for name in given:
-            raise ValueError(f"--{name.replace('_', '-')} does not apply to the forest")
+            raise ValueError(f"{flag(name)} does not apply to the forest")
         return forest.Forest.choose(level, depth)
-    raise ValueError(f"--model must be one of {', '.join(MODELS)}, not {model!r}")
+    if model not in MODELS:
+        raise ValueError(f"--model must be one of {', '.join(MODELS)}, not {model!r}")
+    if level is not None:
+        raise ValueError(f"a level (-1 to -9) does not apply to {model}")
+    from ctwz.models import bayes_options
+
+    return bayes_options.choose(model, given if depth is None else given | {"depth": depth})
 
 
 def from_descriptor(descriptor: bytes) -> Model:
@@ -56,4 +62,8 @@ def from_descriptor(descriptor: bytes) -> Model:
         raise CorruptError("corrupt model settings")
     if descriptor[0] in forest.IDS:
         return forest.Forest.from_descriptor(descriptor)
+    if descriptor[0] in BAYES_IDS:
+        from ctwz.models.bayes import Bayes
+
+        return Bayes.from_descriptor(descriptor)
     raise UnsupportedError(f"needs a newer ctwz (model id {descriptor[0]})")

@@ -1,0 +1,250 @@
+"""The Bayesian models' one predict-and-learn loop, and the tables that it runs in."""
+
+from libc.math cimport log2
+from libc.stdint cimport INT64_MAX, UINT32_MAX, int64_t, uint8_t, uint32_t
+from libc.string cimport memset
+
+from ctwz.kernels.bayes.changepoint cimport Changes, admit_change, prune, start_changes
+from ctwz.kernels.bayes.estimators cimport Cell
+from ctwz.kernels.bayes.eviction cimport Caps, enforce_caps
+from ctwz.kernels.bayes.history cimport History, remember
+from ctwz.kernels.bayes.mixture cimport (
+    Hypothesis,
+    Mixture,
+    add_hypothesis,
+    find_paths,
+    heaviest,
+    learn,
+    predict,
+    start_mixture,
+)
+from ctwz.kernels.bayes.pool cimport Pool, Segment
+from ctwz.kernels.bayes.ptw cimport end_stretches
+from ctwz.kernels.bayes.tree cimport Trees
+from ctwz.kernels.bayes.weighting cimport Step, fill_powers
+from ctwz.kernels.coder cimport code_bit
+from ctwz.kernels.job cimport DECODE, SCORE, Job, Progress, keep_going, unwrap_job
+from ctwz.kernels.platform cimport allocate_table, checked, free_table
+
+from ctwz.models.names import CONTEXTS, ESTIMATORS
+import os
+
+cdef struct Moment:  # what `trace` notes about a bit
+    double cost
+    double last_change
+    double stored_history
+
+
+cdef class Table:
+    """Zeroed memory that lives as long as this object."""
+
+    cdef void* start
+    cdef size_t size
+
+    def __cinit__(self, size_t size):
+        self.size = size
+        self.start = allocate_table(self.size)
+        if self.start == NULL:
+            raise MemoryError(f"cannot allocate {size} bytes for the model")
+
+    def __dealloc__(self):
+        free_table(self.start, self.size)
+
+
+cdef inline uint32_t to_fixed_point(double chance) noexcept nogil:
+    return <uint32_t>min(max(chance * 4294967296.0, 1.0), <double>UINT32_MAX)
+
+
+cdef class Engine:
+    """A model's state over one block."""
+
+    cdef Job* job
+    cdef Mixture mixture
+    cdef Caps caps
+    cdef Changes changes
+    cdef int height  # of the partition tree
+    cdef int64_t stride, strides, next_stride_time
+    cdef uint32_t* leaders  # when scoring: for each stride, the likeliest last change before it
+    cdef Moment* moments  # when tracing
+    cdef list tables
+    cdef size_t allocated
+
+    cdef void* allocate(self, size_t count, size_t item_size) except NULL:
+        cdef Table table = Table(count * item_size)
+        self.tables.append(table)
+        self.allocated += table.size
+        return table.start
+
+    cdef set_up(self, model, Job* job):
+        plan = model.plan(job.size)
+        self.job = job
+        self.tables = []
+        self.set_up_history(model, plan)
+        self.set_up_trees(model, plan)
+        self.set_up_mixture(plan)
+        if model.name == "changepoint":
+            self.set_up_changes(model, plan)
+
+    cdef set_up_history(self, model, plan):
+        cdef History* history = &self.mixture.trees.history
+        history.kind = CONTEXTS.index(model.context)
+        history.starts_empty = model.base == "infinite"
+        history.depth = model.depth
+        history.partial_byte = 1
+        history.padding = 8 * plan.padding
+        history.store_size = plan.history
+        history.store = <uint8_t*>self.allocate(plan.history, 1)
+
+    cdef set_up_trees(self, model, plan):
+        cdef Trees* trees = &self.mixture.trees
+        cdef Pool* pool = &trees.pool
+        trees.roots = plan.roots
+        trees.path_limit = plan.path_limit
+        trees.weighting.switching = model.base == "cts"
+        trees.weighting.leaf_weight = model.leaf_weight
+        trees.weighting.power_count = plan.powers
+        trees.weighting.powers = <double*>self.allocate(plan.powers, sizeof(double))
+        fill_powers(&trees.weighting)
+        pool.capacity = plan.segments
+        pool.segments = <Segment*>self.allocate(plan.segments, sizeof(Segment))
+        pool.estimator.kind = ESTIMATORS.index(model.estimator)
+        pool.estimator.prior = model.prior
+        pool.estimator.capacity = plan.cells
+        pool.estimator.cells = <Cell*>self.allocate(plan.cells, sizeof(Cell))
+        self.caps.segments = model.segments or INT64_MAX
+        self.caps.cells = plan.cell_cap or INT64_MAX
+        self.caps.history_margin = -1 if model.history_margin is None else model.history_margin
+
+    cdef set_up_mixture(self, plan):
+        cdef Mixture* mixture = &self.mixture
+        mixture.slots = plan.slots
+        mixture.hypotheses = <Hypothesis*>self.allocate(plan.slots, sizeof(Hypothesis))
+        mixture.step_count = plan.steps
+        mixture.steps = <Step*>self.allocate(plan.steps, sizeof(Step))
+        start_mixture(mixture)
+        add_hypothesis(mixture, 0, 1.0)
+        self.stride = self.next_stride_time = plan.stride
+        self.strides = plan.strides
+        self.height = (plan.strides - 1).bit_length()
+
+    cdef set_up_changes(self, model, plan):
+        cdef Changes* changes = &self.changes
+        for rate in model.rates:
+            changes.rates[changes.rate_count] = rate
+            changes.rate_count += 1
+        changes.most_hypotheses = model.hypotheses
+        changes.hopeless = 2.0 ** -int(os.environ.get("HOPE", 256))
+        changes.shares = <double*>self.allocate(plan.shares, sizeof(double))
+        start_changes(changes, &self.mixture)
+        if self.job.task == SCORE:
+            self.leaders = <uint32_t*>self.allocate(self.strides, sizeof(uint32_t))
+
+    cdef inline void start_stride(self) noexcept nogil:
+        cdef uint32_t number = self.next_stride_time // self.stride
+        self.next_stride_time += self.stride
+        if self.changes.rate_count == 0:
+            end_stretches(&self.mixture, number, self.height, self.job)
+            return
+        if self.leaders != NULL:
+            self.leaders[checked(number, self.strides)] = heaviest(&self.mixture).start
+        admit_change(&self.changes, &self.mixture, number)
+        prune(&self.changes, &self.mixture, self.job)
+
+    cdef inline void note_moment(self, uint32_t bit) noexcept nogil:
+        cdef int64_t time = self.mixture.trees.history.time
+        self.moments[checked(time, 8 * self.job.size)] = Moment(
+            cost=-log2(self.mixture.chances[bit]),
+            last_change=heaviest(&self.mixture).start * self.stride,
+            stored_history=time - self.mixture.trees.horizon,
+        )
+
+    cdef inline uint32_t handle_bit(self, uint32_t bit) noexcept nogil:
+        """Predict, code and learn one bit. When decoding, `bit` is ignored."""
+        cdef Mixture* mixture = &self.mixture
+        predict(mixture)
+        bit = code_bit(
+            &self.job.coder, self.job.task == DECODE, bit, to_fixed_point(mixture.chances[1])
+        )
+        if self.moments != NULL:
+            self.note_moment(bit)
+        learn(mixture, bit)
+        remember(&mixture.trees.history, bit)
+        enforce_caps(&mixture.trees, &self.caps)
+        return bit
+
+    cdef void handle_block(self) noexcept nogil:
+        cdef Job* job = self.job
+        cdef int64_t index
+        cdef uint32_t byte, bit
+        cdef double chance
+        cdef int place
+        for index in range(job.size):
+            byte = 0
+            chance = 1.0
+            for place in range(7, -1, -1):
+                if self.mixture.trees.history.time == self.next_stride_time:
+                    self.start_stride()
+                if not keep_going(job, index):
+                    return
+                bit = self.handle_bit(job.data[index] >> place & 1)
+                byte = byte << 1 | bit
+                chance *= self.mixture.chances[bit]
+            if job.task == DECODE:
+                job.data[index] = byte
+            elif job.task == SCORE:
+                job.bits -= log2(chance)
+                if job.costs != NULL:
+                    job.costs[index] = -log2(chance)
+
+    cdef list change_points(self):
+        """Walk back from the likeliest last change to the likeliest before it, and so on."""
+        cdef uint32_t start = heaviest(&self.mixture).start
+        offsets = []
+        while start:
+            offsets.append(start * self.stride // 8)
+            start = self.leaders[checked(start, self.strides)]
+        return sorted(set(offsets) - {0})
+
+    cdef dict findings(self):
+        cdef Trees* trees = &self.mixture.trees
+        found = {"allocated": self.allocated}
+        if trees.history.starts_empty:
+            found["bounded"] = trees.bounded
+            find_paths(&self.mixture)  # Misawa's count includes the context after the last bit
+            enforce_caps(trees, &self.caps)
+        found["segments"] = trees.pool.alive
+        if self.leaders != NULL:
+            found["change_points"] = self.change_points()
+        return found
+
+
+def run(model, job_capsule):
+    cdef Job* job = unwrap_job(job_capsule)
+    cdef Engine engine = Engine()
+    engine.set_up(model, job)
+    with nogil:
+        engine.handle_block()
+    return engine.findings() if job.task == SCORE and keep_going(job, job.size) else {}
+
+
+def trace(model, const uint8_t[::1] data not None, double[:, ::1] moments not None):
+    """Fill a row of `moments` for each bit, for the papers' experiments.
+
+    A row holds the bit's cost, the likeliest time of the last change, and the length of the
+    stored history, all in bits.
+    """
+    if moments.shape[0] != 8 * data.shape[0] or moments.shape[1] != 3:
+        raise ValueError("moments must hold three numbers for each bit")
+    cdef Progress progress = Progress(done=0, cancelled=False)
+    cdef Job job
+    memset(&job, 0, sizeof(Job))
+    job.task = SCORE
+    job.data = <uint8_t*>&data[0]
+    job.size = data.shape[0]
+    job.progress = &progress
+    job.coder.width = INT64_MAX
+    cdef Engine engine = Engine()
+    engine.set_up(model, &job)
+    engine.moments = <Moment*>&moments[0, 0]
+    with nogil:
+        engine.handle_block()

@@ -1,0 +1,75 @@
+"""From options to the Bayesian models' settings: what applies, what is valid, and the defaults."""
+
+import numbers
+from typing import Any
+
+from ctwz.models.bayes import AUTO_RATE, INFINITE_DEPTH, RANGES, Bayes
+from ctwz.models.names import BASES, CONTEXTS, ESTIMATORS, flag
+
+CHOICES = {"base": BASES, "context": CONTEXTS, "estimator": ESTIMATORS}
+FRACTIONS = ("prior", "leaf_weight", "change_rate")
+
+TREE_OPTIONS = ("context", "estimator", "prior", "leaf_weight", "segments", "textbook")
+OWN_OPTIONS = {
+    "ctw": ("depth",),
+    "cts": ("depth",),
+    "infinite": ("history_margin",),
+    "changepoint": ("base", "change_rate", "hypotheses", "stride"),
+    "ptw": ("base", "stride"),
+}
+
+TREE_DEFAULTS = {"context": "bytes", "estimator": "kt", "prior": 0.0625, "segments": 5_000_000}
+DEFAULTS: dict[str, dict[str, Any]] = {
+    "ctw": {"depth": 48, "leaf_weight": 0.1},
+    "cts": {"depth": 48, "leaf_weight": 0.075, "estimator": "decay"},
+    "infinite": {"depth": INFINITE_DEPTH, "leaf_weight": 0.1, "path_limit": 128},
+    "changepoint": {"stride": 2048, "hypotheses": 8, "change_rate": 0.001},
+    "ptw": {},
+}
+
+TREE_TEXTBOOK = {
+    "context": "stream",
+    "estimator": "kt",
+    "prior": 0.5,
+    "leaf_weight": 0.5,
+    "segments": 0,
+}
+TEXTBOOK: dict[str, dict[str, Any]] = {
+    "ctw": {},
+    "cts": {},
+    "infinite": {"path_limit": 1024},
+    "changepoint": {"stride": 1, "hypotheses": 0},
+    "ptw": {"stride": 1},
+}
+
+
+def choose(name: str, given: dict[str, Any]) -> Bayes:
+    base = name if name in BASES else checked("base", given.get("base", "ctw"))
+    for option in given:
+        if option not in (*TREE_OPTIONS, *OWN_OPTIONS[base], *OWN_OPTIONS[name]):
+            model = name if name == base else f"{name} over {base}"
+            raise ValueError(f"{flag(option)} does not apply to {model}")
+    fields = TREE_DEFAULTS | DEFAULTS[base] | DEFAULTS[name]
+    if given.get("textbook"):
+        fields |= TREE_TEXTBOOK | TEXTBOOK[base] | TEXTBOOK[name]
+    fields |= {key: checked(key, value) for key, value in given.items() if key != "textbook"}
+    return Bayes(**fields | {"name": name, "base": base})
+
+
+def checked(option: str, value: Any) -> Any:
+    """The value as the settings hold it."""
+    if option in CHOICES:
+        if value not in CHOICES[option]:
+            choices = ", ".join(CHOICES[option])
+            raise ValueError(f"{flag(option)} must be one of {choices}, not {value!r}")
+        return value
+    if option == "change_rate" and value == "auto":
+        return AUTO_RATE
+    least, most = RANGES[option]
+    fraction = option in FRACTIONS
+    is_number = isinstance(value, numbers.Real if fraction else numbers.Integral)
+    if not is_number or isinstance(value, bool) or not least <= value <= most:
+        kind = "a number" if fraction else "a whole number"
+        auto = " or auto" if option == "change_rate" else ""
+        raise ValueError(f"{flag(option)} must be {kind} from {least} to {most}{auto}, not {value!r}")
+    return float(value) if fraction else int(value)
