@@ -65,6 +65,7 @@ class AtomicFile:
                 os.replace(self._temporary, self.path)
             else:
                 self._take_free_name()
+            self._forget()
             sync_folder(self._folder)
 
     def _take_free_name(self) -> None:
@@ -81,12 +82,16 @@ class AtomicFile:
             os.unlink(self._temporary)
 
     def close(self) -> None:
-        with suppress(OSError):
-            os.unlink(self._temporary)
-        with _creating:
-            _unfinished.discard(self._temporary)
+        if self._temporary in _unfinished:
+            with suppress(OSError):
+                os.unlink(self._temporary)
+            self._forget()
         with naming(self.path):
             os.close(self.descriptor)
+
+    def _forget(self) -> None:
+        with _creating:
+            _unfinished.discard(self._temporary)
 
 
 def abandon_all() -> None:

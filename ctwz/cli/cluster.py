@@ -49,10 +49,10 @@ class Cluster(Executor):
                 local.set_result(remote.result())
             except (ctwz.CtwzError, MemoryError) as error:
                 local.set_exception(error)
-            except Exception as error:
+            except BaseException as error:  # asyncio's CancelledError is no Exception
                 local.set_exception(self._explain(error))
 
-    def _explain(self, error: Exception) -> ctwz.CtwzError:
+    def _explain(self, error: BaseException) -> ctwz.CtwzError:
         cause = " ".join(f"{type(error).__name__} {error}".split())
         return ctwz.CtwzError(f"the cluster at {self._address} failed: {cause}")
 
