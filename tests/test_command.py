@@ -277,3 +277,10 @@ def test_heavy_modules_are_not_imported_to_compress(run):
     imports = run(input=b"x", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert "click" in imports
     assert not re.search(r"\b(numpy|tqdm|concurrent|distributed|hashlib)\b", imports)
+
+
+def test_streams_of_mixed_models_join(run):
+    flags = [["-1"], ["-m", "cts", "-D", "8"], ["-m", "ptw", "--block-size=1k"], ["--depth=8"]]
+    joined = b"".join(run(*each, input=DATA).stdout for each in flags)
+    assert run("-d", input=joined).stdout == 4 * DATA
+    assert b"cts" in run("-l", input=joined).stdout

@@ -1,6 +1,7 @@
 """Whatever fails and whenever, the whole input or the whole output is left."""
 
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from samples import text
-from shell import PATIENCE, contents, started, wait_for
+from shell import PATIENCE, Terminal, contents, started, wait_for
 
 import ctwz
 
@@ -140,3 +141,15 @@ def test_an_ignored_signal_stays_ignored(installed, tmp_path):
         process.send_signal(signal.SIGHUP)
         process.communicate(DATA, PATIENCE)
     assert contents(tmp_path) == {"a": STREAM}
+
+
+def test_a_signal_in_the_middle_of_a_block(installed, tmp_path):
+    """The bar shows that the one block is under way, and that it moves within it."""
+    data = text(4 << 20)
+    (tmp_path / "a").write_bytes(data)
+    command = "ctwz", "-m", "changepoint", "--block-size=4M", "a"
+    with Terminal() as terminal, started(*command, cwd=tmp_path, stderr=terminal.device) as process:
+        wait_for(lambda: len(set(re.findall(rb"([\d.]+k)/4.19M", terminal.screen()))) > 1)
+        process.terminate()
+        assert process.wait(PATIENCE) == -signal.SIGTERM
+    assert contents(tmp_path) == {"a": data}
