@@ -20,7 +20,7 @@ OWN_OPTIONS = {
 
 TREE_DEFAULTS = {"context": "bytes", "estimator": "kt", "prior": 0.0625, "segments": 5_000_000}
 DEFAULTS: dict[str, dict[str, Any]] = {
-    "ctw": {"depth": 48, "leaf_weight": 0.1},
+    "ctw": {"depth": 64, "leaf_weight": 0.1},
     "cts": {"depth": 48, "leaf_weight": 0.075, "estimator": "decay"},
     "infinite": {"depth": INFINITE_DEPTH, "leaf_weight": 0.1, "path_limit": 128},
     "changepoint": {"stride": 2048, "hypotheses": 8, "change_rate": 0.001},
@@ -43,10 +43,15 @@ TEXTBOOK: dict[str, dict[str, Any]] = {
 }
 
 
+def applicable(name: str, base: str) -> tuple[str, ...]:
+    """The options that a model takes. `base` matters only to the wrappers."""
+    return (*TREE_OPTIONS, *OWN_OPTIONS[name], *(() if name in BASES else OWN_OPTIONS[base]))
+
+
 def choose(name: str, given: dict[str, Any]) -> Bayes:
     base = name if name in BASES else checked("base", given.get("base", "ctw"))
     for option in given:
-        if option not in (*TREE_OPTIONS, *OWN_OPTIONS[base], *OWN_OPTIONS[name]):
+        if option not in applicable(name, base):
             model = name if name == base else f"{name} over {base}"
             raise ValueError(f"{flag(option)} does not apply to {model}")
     fields = TREE_DEFAULTS | DEFAULTS[base] | DEFAULTS[name]

@@ -20,7 +20,7 @@ CELLS_PER_SEGMENT = 3  # what the cap on segments allows them on average
 
 # The engine's structs, in bytes.
 SEGMENT_SIZE, CELL_SIZE, STEP_SIZE, HYPOTHESIS_SIZE, DOUBLE_SIZE = 48, 16, 40, 32, 8
-ROUNDING = 7 * 4096  # each table fills whole pages
+OVERHEAD = (256 << 10) + 8 * 4096  # the decoder's guesses, and the rest of each table's last page
 
 
 class Plan(NamedTuple):
@@ -49,7 +49,7 @@ class Plan(NamedTuple):
             + self.steps * STEP_SIZE
             + self.segments * SEGMENT_SIZE
             + self.cells * CELL_SIZE
-            + ROUNDING
+            + OVERHEAD
         )
 
 

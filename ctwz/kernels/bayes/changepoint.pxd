@@ -22,6 +22,7 @@ from ctwz.kernels.platform cimport checked
 
 cdef extern from * nogil:
     const double LEAST_SHARE "0x1p-100"
+    const double HOPELESS "0x1p-700"  # nearly down to the clamp, where weights stop being ranked
 
 cdef enum:
     MAX_RATES = 12
@@ -32,7 +33,6 @@ cdef struct Changes:
     int rate_count
     double* shares  # a row for each slot
     int64_t most_hypotheses  # 0 keeps all
-    double hopeless
 
 
 cdef inline double* shares_of(
@@ -112,7 +112,7 @@ cdef inline void prune(const Changes* changes, Mixture* mixture, Job* job) noexc
     while changes.most_hypotheses:
         index = lightest(mixture)
         loser = hypothesis_at(mixture, index)
-        if mixture.live <= changes.most_hypotheses and loser.weight >= changes.hopeless:
+        if mixture.live <= changes.most_hypotheses and loser.weight >= HOPELESS:
             return
         bequeath(changes, mixture, loser)
         drop_hypothesis(mixture, index, job)

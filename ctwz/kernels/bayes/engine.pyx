@@ -20,6 +20,7 @@ from ctwz.kernels.bayes.mixture cimport (
 )
 from ctwz.kernels.bayes.pool cimport Pool, Segment
 from ctwz.kernels.bayes.ptw cimport end_stretches
+from ctwz.kernels.bayes.scout cimport GUESS_BITS, guess_for, learn_guess, scout
 from ctwz.kernels.bayes.tree cimport Trees
 from ctwz.kernels.bayes.weighting cimport Step, fill_powers
 from ctwz.kernels.coder cimport code_bit
@@ -27,7 +28,7 @@ from ctwz.kernels.job cimport DECODE, SCORE, Job, Progress, keep_going, unwrap_j
 from ctwz.kernels.platform cimport allocate_table, checked, free_table
 
 from ctwz.models.names import CONTEXTS, ESTIMATORS
-import os
+
 
 cdef struct Moment:  # what `trace` notes about a bit
     double cost
@@ -65,6 +66,7 @@ cdef class Engine:
     cdef int height  # of the partition tree
     cdef int64_t stride, strides, next_stride_time
     cdef uint32_t* leaders  # when scoring: for each stride, the likeliest last change before it
+    cdef uint8_t* guesses  # when decoding
     cdef Moment* moments  # when tracing
     cdef list tables
     cdef size_t allocated
@@ -82,6 +84,8 @@ cdef class Engine:
         self.set_up_history(model, plan)
         self.set_up_trees(model, plan)
         self.set_up_mixture(plan)
+        if job.task == DECODE:
+            self.guesses = <uint8_t*>self.allocate(1 << GUESS_BITS, 1)
         if model.name == "changepoint":
             self.set_up_changes(model, plan)
 
@@ -133,7 +137,6 @@ cdef class Engine:
             changes.rates[changes.rate_count] = rate
             changes.rate_count += 1
         changes.most_hypotheses = model.hypotheses
-        changes.hopeless = 2.0 ** -int(os.environ.get("HOPE", 256))
         changes.shares = <double*>self.allocate(plan.shares, sizeof(double))
         start_changes(changes, &self.mixture)
         if self.job.task == SCORE:
@@ -172,29 +175,48 @@ cdef class Engine:
         enforce_caps(&mixture.trees, &self.caps)
         return bit
 
-    cdef void handle_block(self) noexcept nogil:
+    cdef inline uint32_t expected_byte(self, int64_t index) noexcept nogil:
+        if self.job.task != DECODE:
+            return self.job.data[index]
+        cdef uint32_t partial_byte = self.mixture.trees.history.partial_byte
+        return guess_for(self.guesses, self.job.data, index, partial_byte)[0]
+
+    cdef inline void finish_byte(self, int64_t index, uint32_t byte, double chance) noexcept nogil:
         cdef Job* job = self.job
-        cdef int64_t index
-        cdef uint32_t byte, bit
-        cdef double chance
+        if job.task == DECODE:
+            job.data[index] = byte
+            learn_guess(self.guesses, job.data, index)
+        elif job.task == SCORE:
+            job.bits -= log2(chance)
+            if job.costs != NULL:
+                job.costs[index] = -log2(chance)
+
+    cdef inline bint handle_byte(self, int64_t index) noexcept nogil:
+        """Return whether to go on."""
+        cdef uint32_t bit, byte = 0, expected = 0
+        cdef double chance = 1.0
+        cdef bint surprised = True
         cdef int place
-        for index in range(job.size):
-            byte = 0
-            chance = 1.0
-            for place in range(7, -1, -1):
-                if self.mixture.trees.history.time == self.next_stride_time:
-                    self.start_stride()
-                if not keep_going(job, index):
-                    return
-                bit = self.handle_bit(job.data[index] >> place & 1)
-                byte = byte << 1 | bit
-                chance *= self.mixture.chances[bit]
-            if job.task == DECODE:
-                job.data[index] = byte
-            elif job.task == SCORE:
-                job.bits -= log2(chance)
-                if job.costs != NULL:
-                    job.costs[index] = -log2(chance)
+        for place in range(7, -1, -1):
+            if self.mixture.trees.history.time == self.next_stride_time:
+                self.start_stride()
+            if not keep_going(self.job, index):
+                return False
+            if surprised:
+                expected = self.expected_byte(index)
+                scout(&self.mixture, expected)
+            bit = self.handle_bit(expected >> place & 1)
+            surprised = bit != expected >> place & 1
+            byte = byte << 1 | bit
+            chance *= self.mixture.chances[bit]
+        self.finish_byte(index, byte, chance)
+        return True
+
+    cdef void handle_block(self) noexcept nogil:
+        cdef int64_t index
+        for index in range(self.job.size):
+            if not self.handle_byte(index):
+                return
 
     cdef list change_points(self):
         """Walk back from the likeliest last change to the likeliest before it, and so on."""

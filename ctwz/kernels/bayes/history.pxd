@@ -8,7 +8,7 @@ store bit t of the block at address t. Zeros lie below address 0.
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from ctwz.kernels.platform cimport checked, leading_zeros
+from ctwz.kernels.platform cimport checked, leading_zeros, likely
 
 
 cdef enum ContextKind:  # in the order of models.names.CONTEXTS
@@ -63,6 +63,15 @@ cdef inline uint64_t word_below(const History* history, int64_t end) noexcept no
     return (word << (8 - (address & 7))) >> 8 << 8
 
 
+cdef inline int cached_context_bit(
+    const History* history, int64_t end, uint64_t first_word, int depth
+) noexcept nogil:
+    """`context_bit`, for a caller that keeps `word_below(end)` at hand."""
+    if likely(depth < WORD_BITS):
+        return (first_word << depth) >> 63
+    return context_bit(history, end, depth)
+
+
 cdef inline int common_length(
     const History* history, int64_t end, int64_t other_end, int limit
 ) noexcept nogil:
@@ -80,6 +89,7 @@ cdef inline int common_length(
 cdef inline void remember(History* history, uint32_t bit) noexcept nogil:
     cdef int place = history.time & 7
     cdef int64_t index = checked((history.padding + history.time) >> 3, history.store_size)
-    history.store[index] |= bit << (7 - place if history.kind == BYTES else place)
+    cdef int shift = 7 - place if history.kind == BYTES else place
+    history.store[index] = history.store[index] & ~(1 << shift) | bit << shift
     history.partial_byte = 1 if place == 7 else history.partial_byte << 1 | bit
     history.time += 1

@@ -108,9 +108,7 @@ cdef inline void predict(Mixture* mixture) noexcept nogil:
     mixture.chances[0] = mixture.chances[1] = 0.0
     for i in range(mixture.live):
         hypothesis = hypothesis_at(mixture, i)
-        predict_path(
-            &trees.weighting, &trees.pool.estimator, hypothesis.path, hypothesis.path_length
-        )
+        predict_path(trees.weighting, trees.pool.estimator, hypothesis.path, hypothesis.path_length)
         mixture.chances[0] += hypothesis.weight * hypothesis.path.mixed[0]
         mixture.chances[1] += hypothesis.weight * hypothesis.path.mixed[1]
 
@@ -125,7 +123,7 @@ cdef inline void learn(Mixture* mixture, uint32_t bit) noexcept nogil:
             hypothesis.weight * hypothesis.path.mixed[bit] / mixture.chances[bit], TINY
         )
         learn_path(
-            &trees.weighting,
+            trees.weighting.switching,
             &trees.pool.estimator,
             hypothesis.path,
             hypothesis.path_length,

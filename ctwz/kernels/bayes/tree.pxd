@@ -4,16 +4,18 @@ The way down tests only the bits at which segments end. One comparison, with the
 visited the segment reached, then shows where the two really part.
 """
 
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from ctwz.kernels.bayes.estimators cimport start_tally, unshare_tally
 from ctwz.kernels.bayes.history cimport (
     History,
+    cached_context_bit,
     common_length,
     context_bit,
     context_end,
     context_length,
     root_number,
+    word_below,
 )
 from ctwz.kernels.bayes.pool cimport (
     NEWER,
@@ -28,7 +30,7 @@ from ctwz.kernels.bayes.pool cimport (
     segment_at,
 )
 from ctwz.kernels.bayes.weighting cimport Step, Weighting, fresh_weight, weight_above
-from ctwz.kernels.platform cimport checked, prefetch, unlikely
+from ctwz.kernels.platform cimport checked, unlikely
 
 
 cdef struct Trees:  # what all live trees share
@@ -48,15 +50,16 @@ cdef inline int head_depth(const Pool* pool, const Segment* segment) noexcept no
 cdef inline int descend(Trees* trees, uint32_t index, int64_t end, Step* path) noexcept nogil:
     """Follow the context down from a root, and return how many segments it passes."""
     cdef Segment* segment
-    cdef int length = 0
-    while index != NONE and length < trees.path_limit:
-        segment = segment_at(&trees.pool, index)
-        prefetch(&segment.tally.counts[1])
+    cdef Pool pool = trees.pool  # a copy, which stays in registers
+    cdef uint64_t word = word_below(&trees.history, end)
+    cdef int length = 0, limit = trees.path_limit
+    while index != NONE and length < limit:
+        segment = segment_at(&pool, index)
         path[length].segment = segment
         length += 1
         if segment.is_leaf:
             break
-        index = segment.links[context_bit(&trees.history, end, segment.depth)]
+        index = segment.links[cached_context_bit(&trees.history, end, word, segment.depth)]
     return length
 
 

@@ -54,40 +54,50 @@ cdef inline double weight_above(
     return clamped(tail_weight / ((1.0 - power) * tail_weight + power))
 
 
-cdef inline void mix_step(const Weighting* weighting, Step* step, int length) noexcept nogil:
-    cdef double weight = step.segment.weight
-    cdef double on_own, on_child, scale
-    cdef int bit
-    if weighting.switching:
-        for bit in range(2):
-            step.mixed[bit] = weight * step.own[bit] + (1.0 - weight) * step[1].mixed[bit]
-        return
-    on_child = power_of(weighting, length)
-    on_own = (1.0 - on_child) * weight
-    scale = 1.0 / (on_own + on_child)
-    for bit in range(2):
-        step.mixed[bit] = (on_own * step.own[bit] + on_child * step[1].mixed[bit]) * scale
+cdef inline void mix(
+    const Weighting* weighting, double weight, int length, const double* own, double* chances
+) noexcept nogil:
+    """Turn the chances that a segment's child gives into those that the segment gives."""
+    cdef double on_own = weight, on_child = 1.0 - weight, scale
+    if not weighting.switching:
+        on_child = power_of(weighting, length)
+        on_own = (1.0 - on_child) * weight
+    chances[0] = on_own * own[0] + on_child * chances[0]
+    chances[1] = on_own * own[1] + on_child * chances[1]
+    if not weighting.switching:
+        scale = 1.0 / (on_own + on_child)
+        chances[0] *= scale
+        chances[1] *= scale
+
+
+cdef inline void note_chances(Step* step, const double* own, const double* mixed) noexcept nogil:
+    step.own[0], step.own[1] = own[0], own[1]
+    step.mixed[0], step.mixed[1] = mixed[0], mixed[1]
 
 
 cdef inline void predict_path(
-    const Weighting* weighting, const Estimator* estimator, Step* path, int length
+    Weighting weighting, Estimator estimator, Step* path, int length
 ) noexcept nogil:
-    """Work up from the path's end, leaving the tree's prediction in `path[0].mixed`."""
-    cdef Step* step = &path[length - 1]
-    cdef int parent_depth
-    estimate(estimator, &step.segment.tally, step.own)
-    step.mixed[0] = step.own[0]
-    step.mixed[1] = step.own[1]
-    while step != path:
-        step -= 1
-        parent_depth = ANCHOR_DEPTH if step == path else (step - 1).segment.depth
-        estimate(estimator, &step.segment.tally, step.own)
-        mix_step(weighting, step, step.segment.depth - parent_depth)
+    """Work up from the path's end, leaving the tree's prediction in `path[0].mixed`.
+
+    The settings come by value, so that they stay in registers.
+    """
+    cdef double own[2]
+    cdef double chances[2]
+    cdef Segment* segment = path[length - 1].segment
+    cdef int i, parent_depth
+    estimate(&estimator, &segment.tally, chances)
+    note_chances(&path[length - 1], chances, chances)
+    for i in range(length - 2, -1, -1):
+        segment = path[i].segment
+        parent_depth = path[i - 1].segment.depth if i else ANCHOR_DEPTH
+        estimate(&estimator, &segment.tally, own)
+        mix(&weighting, segment.weight, segment.depth - parent_depth, own, chances)
+        note_chances(&path[i], own, chances)
 
 
 cdef inline void learn_path(
-    const Weighting* weighting, Estimator* estimator, Step* path, int length, uint32_t bit,
-    int64_t time,
+    bint switching, Estimator* estimator, Step* path, int length, uint32_t bit, int64_t time
 ) noexcept nogil:
     cdef double rate = 1.0 / <double>(time + 3)  # 1 / (t + 2), where t counts from 1
     cdef Segment* segment
@@ -96,7 +106,7 @@ cdef inline void learn_path(
     for i in range(length):
         segment = path[i].segment
         own = path[i].own[bit]
-        if weighting.switching:
+        if switching:
             segment.weight = rate + (1.0 - 2.0 * rate) * segment.weight * (own / path[i].mixed[bit])
         elif i + 1 < length:
             segment.weight = clamped(segment.weight * (own / path[i + 1].mixed[bit]))

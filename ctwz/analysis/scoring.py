@@ -1,0 +1,137 @@
+"""Runs a model over data, block by block, as compression would."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ctwz import _core, blocks, models
+from ctwz.analysis.curve import Curve
+from ctwz.analysis.result import Analysis
+from ctwz.buffers import CHUNK_SIZE, Readable, flat_view, opened, read_some
+from ctwz.models import Model
+from ctwz.pipeline import Pipeline
+from ctwz.stream import checked_block_size
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+COST_SIZE = 4  # bytes of memory for each byte's cost
+
+
+class Scored(NamedTuple):
+    findings: dict[str, Any]
+    costs: NDArray[np.float32]
+
+
+def analyze(
+    source: ReadableBuffer | str | os.PathLike[str] | Readable,
+    /,
+    *,
+    max_bins: int | None = None,
+    block_size: int | None = None,
+    threads: int | None = None,
+    memory: int | None = None,
+    progress: Callable[[int], object] | None = None,
+    **model_options: Any,
+) -> Analysis:
+    """Find what a model makes of `source`: bytes, a path, or a binary file.
+
+    The keywords are those of `compress`. The result has a cost for every byte, unless `max_bins`
+    limits their number, which also keeps memory bounded however long the source is.
+    """
+    model = models.choose(**model_options)
+    block_size = checked_block_size(model.block_size if block_size is None else block_size)
+    if max_bins is not None and operator.index(max_bins) < 1:
+        raise ValueError(f"max_bins must be at least 1, not {max_bins}")
+    pipeline: Pipeline[None, Scored] = Pipeline(threads=threads, memory=memory, progress=progress)
+
+    def check(size: int) -> None:
+        model.check_size(size)
+        pipeline.check_memory(memory_needed(model, size))
+
+    try:
+        return summarize(model, score_all(model, cut(source, block_size, check), pipeline), max_bins)
+    finally:
+        pipeline.clear()
+
+
+def memory_needed(model: Model, size: int) -> int:
+    return blocks.memory_needed(model, size) + COST_SIZE * size
+
+
+def cut(source: Any, block_size: int, check: Callable[[int], None]) -> Iterator[bytearray]:
+    """Yield the blocks. `check` hears of each as it grows, so it can refuse one at once."""
+    block = bytearray()
+    for chunk in chunks(source):
+        while chunk:
+            room = block_size - len(block)
+            check(len(block) + min(room, len(chunk)))
+            block += chunk[:room]
+            chunk = chunk[room:]
+            if len(block) == block_size:
+                yield block
+                block = bytearray()
+    if block:
+        yield block
+
+
+def chunks(source: Any) -> Iterator[memoryview]:
+    if not isinstance(source, (str, os.PathLike)) and not hasattr(source, "read"):
+        yield flat_view(source)
+        return
+    with opened(source, "rb") as file:
+        while chunk := read_some(file, CHUNK_SIZE):
+            yield memoryview(chunk)
+
+
+def score(model: Model, data: bytearray, monitor: _core.Monitor | None) -> Scored:
+    costs = np.zeros(len(data), np.float32)
+    return Scored(_core.score(model, data, monitor, costs.data), costs)
+
+
+def score_all(
+    model: Model, data: Iterator[bytearray], pipeline: Pipeline[None, Scored]
+) -> Iterator[Scored]:
+    def take_finished() -> Iterator[Scored]:
+        if not pipeline.ready():
+            pipeline.wait()
+        while pipeline.ready():
+            yield pipeline.pop()
+
+    for block in data:
+        size, needed = len(block), memory_needed(model, len(block))
+        while not pipeline.has_room(size, needed):
+            yield from take_finished()
+        pipeline.submit(None, blocks.Job(score, (model, block), size, size, needed))
+    while pipeline:
+        yield from take_finished()
+
+
+def summarize(model: Model, results: Iterator[Scored], max_bins: int | None) -> Analysis:
+    curve = Curve(max_bins)
+    size, bits, count, bounded = 0, 0.0, 0, False
+    change_points: list[int] = []
+    findings: dict[str, Any] = {}
+    for findings, costs in results:
+        curve.extend(costs)
+        change_points += (size + offset for offset in findings.get("change_points", ()))
+        bounded |= findings.get("bounded", False)
+        size, bits, count = size + len(costs), bits + findings["bits"], count + 1
+    findings = findings or _core.score(model, b"")
+    return Analysis(
+        model=model.label,
+        bytes=size,
+        bits=bits,
+        blocks=count,
+        costs=curve.means(),
+        bin_size=curve.bin_size,
+        change_points=np.array(change_points, np.int64),
+        segments=findings.get("segments"),
+        bounded=bounded if "bounded" in findings else None,
+    )
