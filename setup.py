@@ -17,7 +17,7 @@ if os.environ.get("CTWZ_CHECKED") == "1":
     FLAGS.append("-DCTWZ_CHECKED")
 EXTRA_FLAGS = shlex.split(os.environ.get("CTWZ_CFLAGS", ""))
 
-# The models' loops are built from small functions that pass vectors and structs: none may stay a call.
+# The models' loops are built from small functions that pass vectors: none may stay a call.
 ALWAYS_INLINE = "-DCYTHON_INLINE=inline __attribute__((always_inline))"
 
 

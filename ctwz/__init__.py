@@ -3,6 +3,9 @@
 The names in `__all__` and the modules of `ctwz.plugins` are public. Everything else may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ctwz._core import SIMD
 from ctwz.container import MAGIC
 from ctwz.errors import (
@@ -18,11 +21,17 @@ from ctwz.records import BlockInfo, scan
 from ctwz.recovery import Loss, recover
 from ctwz.stream import Compressor, Decompressor
 
+if TYPE_CHECKING:
+    from ctwz.analysis.result import Analysis
+    from ctwz.analysis.scoring import analyze
+    from ctwz.analysis.tracking import ptw_code_length
+
 __version__ = "1.0.0"
 
 __all__ = [
     "MAGIC",
     "SIMD",
+    "Analysis",
     "BlockInfo",
     "Compressor",
     "CorruptError",
@@ -33,9 +42,24 @@ __all__ = [
     "MemoryLimitError",
     "TruncatedError",
     "UnsupportedError",
+    "analyze",
     "compress",
     "decompress",
     "open",
+    "ptw_code_length",
     "recover",
     "scan",
 ]
+
+# These need numpy, which takes longer to import than all the rest.
+_ON_FIRST_USE = {"Analysis": "result", "analyze": "scoring", "ptw_code_length": "tracking"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module 'ctwz' has no attribute {name!r}")
+    return getattr(import_module(f"ctwz.analysis.{_ON_FIRST_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_ON_FIRST_USE})

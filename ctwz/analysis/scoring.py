@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctwz import _core, blocks, models
+from ctwz.analysis.changes import sharpen
 from ctwz.analysis.curve import Curve
 from ctwz.analysis.result import Analysis
 from ctwz.buffers import CHUNK_SIZE, Readable, flat_view, opened, read_some
@@ -56,7 +57,9 @@ def analyze(
         pipeline.check_memory(memory_needed(model, size))
 
     try:
-        return summarize(model, score_all(model, cut(source, block_size, check), pipeline), max_bins)
+        return summarize(
+            model, score_all(model, cut(source, block_size, check), pipeline), max_bins
+        )
     finally:
         pipeline.clear()
 
@@ -92,7 +95,9 @@ def chunks(source: Any) -> Iterator[memoryview]:
 
 def score(model: Model, data: bytearray, monitor: _core.Monitor | None) -> Scored:
     costs = np.zeros(len(data), np.float32)
-    return Scored(_core.score(model, data, monitor, costs.data), costs)
+    findings = _core.score(model, data, monitor, costs.data)
+    findings["change_points"] = sharpen(data, findings.get("change_points", []))
+    return Scored(findings, costs)
 
 
 def score_all(
@@ -120,7 +125,7 @@ def summarize(model: Model, results: Iterator[Scored], max_bins: int | None) -> 
     findings: dict[str, Any] = {}
     for findings, costs in results:
         curve.extend(costs)
-        change_points += (size + offset for offset in findings.get("change_points", ()))
+        change_points += (size + offset for offset in findings["change_points"])
         bounded |= findings.get("bounded", False)
         size, bits, count = size + len(costs), bits + findings["bits"], count + 1
     findings = findings or _core.score(model, b"")

@@ -13,7 +13,9 @@ def ptw_code_length(probabilities: ArrayLike) -> float:
     """
     table = np.asarray(probabilities, dtype=np.float64)
     if table.ndim != 2 or table.shape[1] == 0:
-        raise ValueError("probabilities must have a row for each step and a column for each predictor")
+        raise ValueError(
+            "probabilities must have a row for each step and a column for each predictor"
+        )
     if not np.all((table >= 0) & (table <= 1)):
         raise ValueError("probabilities must lie between 0 and 1")
     with np.errstate(divide="ignore"):

@@ -44,7 +44,13 @@ HEADINGS = {"--json": "Options", "-m": "Model options"}
 @click.argument("file", type=options.PATH, default=STDIN)
 @click.pass_context
 def command(
-    context: click.Context, /, file: str, as_json: bool, compare: bool, image: str | None, **flags: Any
+    context: click.Context,
+    /,
+    file: str,
+    as_json: bool,
+    compare: bool,
+    image: str | None,
+    **flags: Any,
 ) -> None:
     """Show what FILE costs under a model, and where. With no FILE, or for -, read stdin.
 

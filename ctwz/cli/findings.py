@@ -40,7 +40,11 @@ def summary(name: str, analysis: Analysis) -> list[str]:
 
 def comparison(name: str, runs: Sequence[Timed]) -> list[str]:
     row = "{:<22}{:>15}{:>13}{:>13}".format
-    lines = [heading(name, runs[0].analysis), "", row("model", "bytes", "bits a byte", "CPU seconds")]
+    lines = [
+        heading(name, runs[0].analysis),
+        "",
+        row("model", "bytes", "bits a byte", "CPU seconds"),
+    ]
     for analysis, seconds in runs:
         size = f"{math.ceil(analysis.bits / 8):,}"
         lines.append(row(analysis.model, size, f"{analysis.bits_per_byte:.3f}", f"{seconds:.2f}"))

@@ -16,6 +16,7 @@ from ctwz.cli.parsing import expand_abbreviations
 COMMANDS = {
     "compress": "ctwz.cli.command:command",
     "decompress": "ctwz.cli.command:command",
+    "analyze": "ctwz.cli.analyze:command",
     "recover": "ctwz.cli.recover:command",
 }
 

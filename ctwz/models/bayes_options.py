@@ -54,11 +54,12 @@ def choose(name: str, given: dict[str, Any]) -> Bayes:
         if option not in applicable(name, base):
             model = name if name == base else f"{name} over {base}"
             raise ValueError(f"{flag(option)} does not apply to {model}")
-    fields = TREE_DEFAULTS | DEFAULTS[base] | DEFAULTS[name]
+    fields: dict[str, Any] = {"name": name, "base": base}
+    fields |= TREE_DEFAULTS | DEFAULTS[base] | DEFAULTS[name]
     if given.get("textbook"):
         fields |= TREE_TEXTBOOK | TEXTBOOK[base] | TEXTBOOK[name]
     fields |= {key: checked(key, value) for key, value in given.items() if key != "textbook"}
-    return Bayes(**fields | {"name": name, "base": base})
+    return Bayes(**fields)
 
 
 def checked(option: str, value: Any) -> Any:
@@ -76,5 +77,7 @@ def checked(option: str, value: Any) -> Any:
     if not is_number or isinstance(value, bool) or not least <= value <= most:
         kind = "a number" if fraction else "a whole number"
         auto = " or auto" if option == "change_rate" else ""
-        raise ValueError(f"{flag(option)} must be {kind} from {least} to {most}{auto}, not {value!r}")
+        raise ValueError(
+            f"{flag(option)} must be {kind} from {least} to {most}{auto}, not {value!r}"
+        )
     return float(value) if fraction else int(value)
