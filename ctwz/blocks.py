@@ -9,6 +9,7 @@ from ctwz.container import Header, Record
 from ctwz.models import Model
 
 Result = TypeVar("Result")
+Encoded = tuple[Header, bytes | bytearray]
 
 # A block is in memory as its original, as its payload, and on its way in or out.
 COPIES = 3
@@ -34,7 +35,7 @@ def decoding_memory(header: Header) -> int:
     return COPIES * header.size if header.stored else memory_needed(model, header.size)
 
 
-def encoding(model: Model, header: Header, data: bytearray) -> Job[tuple[Header, bytes]]:
+def encoding(model: Model, header: Header, data: bytearray) -> Job[Encoded]:
     size = len(data)
     return Job(encode, (model, header, data), size, size, memory_needed(model, size))
 
@@ -44,13 +45,10 @@ def decoding(record: Record, payload: bytes) -> Job[bytes]:
     return Job(decode, (header, payload), header.size, record.length, decoding_memory(header))
 
 
-def encode(
-    model: Model, header: Header, data: bytearray, monitor: _core.Monitor | None
-) -> tuple[Header, bytes]:
+def encode(model: Model, header: Header, data: bytearray, monitor: _core.Monitor | None) -> Encoded:
     """Return the payload, and the header with what only the payload and the data can tell."""
-    payload = _core.encode(model, data, monitor) if data else b""
-    if payload is None:
-        payload = bytes(data.translate(container.STORE))
+    coded = _core.encode(model, data, monitor) if data else b""
+    payload = data.translate(container.STORE) if coded is None else coded
     return header._replace(payload_size=len(payload), checksum=zlib.crc32(data)), payload
 
 

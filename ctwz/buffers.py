@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import io
 import os
+import select
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
@@ -55,6 +56,16 @@ def read_some(file: Readable, size: int) -> bytes:
     if isinstance(data, str):
         raise TypeError("compressed data must come from a file opened in binary mode")
     return bytes(data)
+
+
+def is_quiet(file: Any) -> bool:
+    """Whether `file` is known to be a pipe or socket with nothing to read at this moment."""
+    try:
+        poll = select.poll()
+        poll.register(file.fileno(), select.POLLIN)
+    except (AttributeError, OSError, ValueError):
+        return False
+    return not poll.poll(0)
 
 
 def write_fully(file: Writable, data: bytes) -> None:

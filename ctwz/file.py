@@ -46,7 +46,7 @@ class CtwzFile(io.BufferedIOBase):
             raise ValueError(f"invalid mode: {mode!r}")
         self._reading = mode[0] == "r"
         compressor = Compressor(**options)  # a bad option must not cost the caller a file
-        self._file = self._open(filename, mode[0] + "b")
+        self._file: Any = self._open(filename, mode[0] + "b")
         if self._reading:
             running: Any = {key: options.get(key) for key in Running.__annotations__}
             self._reader = Reader(self._file, **running)
@@ -65,6 +65,7 @@ class CtwzFile(io.BufferedIOBase):
 
     @property
     def name(self) -> Any:
+        """The name of the compressed file, if it is open and has one."""
         return self._file.name
 
     @property
@@ -159,7 +160,8 @@ class CtwzFile(io.BufferedIOBase):
                     if self._compressor:
                         self._emit(self._open_compressor().flush())
             finally:
-                self._reader = self._compressor = None
+                # Some callers, such as fsspec, count on their file closing when it is let go.
+                self._reader = self._compressor = self._file = None
                 super().close()
 
     def _emit(self, output: bytes) -> None:

@@ -60,7 +60,7 @@ class LocalRun(Generic[Result]):
         try:
             self._outcome.append(job.function(*job.arguments, self._monitor))
         except Exception as error:
-            self._error = error
+            self._error = error.with_traceback(None)  # whose frames would keep the block alive
         finished.set()
 
     def fraction(self) -> float:
@@ -138,7 +138,8 @@ class Pipeline(Generic[Tag, Result]):
         return len(self._tasks)
 
     def __del__(self) -> None:
-        self.clear()
+        if hasattr(self, "_tasks"):  # not if the constructor was given an unknown keyword
+            self.clear()
 
     def check_memory(self, needed: int, at_most: int | None = None) -> None:
         """Refuse a block that is over the limit. One still growing names what it may reach."""

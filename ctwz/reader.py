@@ -49,23 +49,22 @@ class Reader:
 
     def seek(self, target: int) -> None:
         """Move to `target`, or to the end if that comes first."""
-        if self._block_start <= target <= self._block_start + len(self._block):
+        if self._block and self._block_start <= target <= self._block_start + len(self._block):
             self.position = target
             return
         while self._pipeline and target not in self._pipeline.first_tag():
             self._pipeline.drop()
-        self._block = b""
+        self._block, self._block_start = b"", self.position
+        if not self._pipeline:
+            self._failure = None
+            try:
+                self._records.move_to(target)
+            except Exception as error:
+                self._failure = error
+                raise
+            if self._records.peek() is None:
+                target = self._records.start
         self.position = self._block_start = self._run_start = target
-        if self._pipeline:
-            return
-        self._failure = None
-        try:
-            self._records.move_to(target)
-        except Exception as error:
-            self._failure = error
-            raise
-        if self._records.peek() is None:
-            self.position = self._block_start = self._run_start = self._records.start
 
     def close(self) -> None:
         self._pipeline.clear()
@@ -108,6 +107,8 @@ class Reader:
             self._failure = error
 
     def _start_block(self) -> bool:
+        if (self._pipeline or self._block) and self._records.would_wait():
+            return False  # a quiet pipe must not hold back what has already come through it
         record = self._records.peek()
         if record is None:
             return False

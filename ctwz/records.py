@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ctwz import blocks, container, models
-from ctwz.buffers import CHUNK_SIZE, PathName, Readable, opened, read_fully, read_some
+from ctwz.buffers import CHUNK_SIZE, PathName, Readable, is_quiet, opened, read_fully, read_some
 from ctwz.container import Record
 
 
@@ -37,6 +37,9 @@ class Records:
             self._remember_place()
             self._next = record
         return self._next
+
+    def would_wait(self) -> bool:
+        return not self.seekable and is_quiet(self._file)
 
     def take(self, record: Record) -> bytes:
         payload = self._read(record.header.payload_size)

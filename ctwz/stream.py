@@ -47,7 +47,7 @@ class Compressor:
         )
         self._name = checked_name(name)
         self._mtime_ns = checked_time(mtime_ns)
-        self._pipeline: Pipeline[None, tuple[Header, bytes]] = Pipeline(
+        self._pipeline: Pipeline[None, blocks.Encoded] = Pipeline(
             threads=threads, memory=memory, executor=executor, progress=progress
         )
         self._block = bytearray()
@@ -121,7 +121,7 @@ class Compressor:
         while self._pipeline.ready():
             header, payload = self._pipeline.pop()
             packed, self._link = container.pack_header(header._replace(link=self._link))
-            self._output += packed, payload
+            self._output.append(packed + payload)
 
     def _take_output(self) -> bytes:
         output = b"".join(self._output)

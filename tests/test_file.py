@@ -213,9 +213,19 @@ def test_a_seek_steps_over_a_damaged_payload():
 
 def test_a_seek_notices_truncation():
     file = ctwz.open(io.BytesIO(STREAM[:-1]))
-    for call in (lambda: file.seek(0, io.SEEK_END), file.read):
+    for call in 2 * [lambda: file.seek(0, io.SEEK_END), file.read]:
         with pytest.raises(EOFError):
             call()
+    assert (file.tell(), file.seek(0), file.read(9)) == (0, 0, DATA[:9])
+
+
+def test_a_quiet_pipe_holds_nothing_back():
+    reader, writer = os.pipe()
+    with open(reader, "rb") as source, ThreadPoolExecutor(1) as pool, open(writer, "wb", 0) as pipe:
+        file = ctwz.open(source, threads=2)
+        for message in (b"one", b"two"):
+            pipe.write(ctwz.compress(message))
+            assert pool.submit(file.read1).result(timeout=60) == message
 
 
 def test_short_writes_are_completed():

@@ -22,6 +22,9 @@ def test_fsspec_infers_the_compression(tmp_path):
             assert file.read() == ctwz.compress(b"a,b\n1,2\n")
         with fsspec.open(url, compression="infer") as file:
             assert (file.seek(4), file.read()) == (4, b"1,2\n")
+    with fsspec.filesystem("file").open(tmp_path / "y", "wb", compression="ctwz") as file:
+        file.write(b"whole once closed")
+    assert (tmp_path / "y").read_bytes() == ctwz.compress(b"whole once closed")
 
 
 def test_numcodecs_finds_the_codec_through_its_entry_point(installed):

@@ -1,5 +1,6 @@
 """The entry points: pick a command, run it, and turn whatever happens into an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -52,6 +53,7 @@ def ambiguity(word: str) -> str:
 
 def run(program: str) -> NoReturn:
     signals.die_on_interrupt()
+    gc.freeze()  # the modules live until exit, and collecting them is much of a short run
     try:
         status = dispatch(program)
         if sys.stdout:

@@ -35,6 +35,7 @@ class Progress:
         with self._lock, suppress(OSError):
             if self._bar is None:
                 self._bar = new_bar(self._total, time.monotonic() - self._started)
+            self._bar.ncols = width()
             self._bar.update(done - self._bar.n)
 
     @contextmanager
@@ -72,6 +73,11 @@ class Share:
         self.advance(max(self._left, 0))
 
 
+def width() -> int:
+    """Leave room for an echoed ^C, which would otherwise push the bar out of reach of `erase`."""
+    return max((os.get_terminal_size(2).columns or 80) - 3, 1)
+
+
 def new_bar(total: int | None, elapsed: float) -> Any:
     from tqdm import tqdm
 
@@ -81,9 +87,8 @@ def new_bar(total: int | None, elapsed: float) -> Any:
         unit="B",
         unit_scale=True,
         leave=False,
-        dynamic_ncols=os.get_terminal_size(2).columns > 0,
-        ncols=80,
-        nrows=24,
+        ncols=width(),
+        nrows=24,  # tqdm draws nothing on a terminal that reports no size
         smoothing=0,
         miniters=0,
         delay=DELAY / 2,

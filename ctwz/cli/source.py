@@ -41,6 +41,9 @@ class Source:
             self.observer(data)
         return data
 
+    def fileno(self) -> int:
+        return self.file.fileno()
+
     def _read_file(self, size: int) -> bytes:
         while (data := self.file.read(size)) is None:  # another program made it non-blocking
             select.select([self.file], [], [])
