@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint32_t
 
 from ctwz.kernels.bayes.numbers cimport TINY, at_least
 from ctwz.kernels.bayes.partition cimport ending_share
-from ctwz.kernels.platform cimport checked, trailing_zeros
+from ctwz.kernels.platform cimport checked, trailing_zeros, unlikely
 
 
 cdef enum EstimatorKind:  # in the order of models.names.ESTIMATORS
@@ -152,7 +152,7 @@ cdef inline void estimate(
     const Estimator* estimator, const Tally* tally, double* chances
 ) noexcept nogil:
     """Fill in the chances of 0 and of 1. Neither is got as 1 - the other, which loses digits."""
-    if estimator.kind == PTW:
+    if unlikely(estimator.kind == PTW):
         estimate_groups(estimator, &tally.groups, chances)
         return
     cdef double zeros = tally.counts[0] + estimator.prior
@@ -166,7 +166,7 @@ cdef inline void count_bit(
     Estimator* estimator, Tally* tally, uint32_t bit, double chance
 ) noexcept nogil:
     """Learn `bit`, to which `estimate` gave `chance`."""
-    if estimator.kind == PTW:
+    if unlikely(estimator.kind == PTW):
         reweigh_groups(estimator, &tally.groups, bit, chance)
         advance_groups(estimator, tally)
         return

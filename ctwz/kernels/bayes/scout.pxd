@@ -8,15 +8,14 @@ it from the two before, and scouts again after each bit that it got wrong.
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from ctwz.kernels.bayes.history cimport History, context_bit, context_end, remember, root_number
-from ctwz.kernels.bayes.mixture cimport Mixture, first_anchor, hypothesis_at
-from ctwz.kernels.bayes.pool cimport NONE, Segment, segment_at
+from ctwz.kernels.bayes.mixture cimport SCOUTED_TREES, Mixture, first_anchor, hypothesis_at
+from ctwz.kernels.bayes.pool cimport NONE, Pool, Segment, segment_at
+from ctwz.kernels.bayes.tree cimport TRAIL_LENGTH, Trail
 from ctwz.kernels.platform cimport checked, prefetch
 
 
 cdef enum:
-    SCOUTED_TREES = 8
-    MAX_WALKS = 64  # 8 bits in each of those
-    SCOUTED_LEVELS = 64
+    MAX_WALKS = 8 * SCOUTED_TREES
     CACHED_SEGMENTS = 16384  # so few stay in the cache anyway
     GUESS_BITS = 18
 
@@ -24,6 +23,7 @@ cdef enum:
 cdef struct Walk:
     uint32_t segment
     uint32_t end  # of its context
+    Trail* trail
 
 
 cdef inline int start_walks(Mixture* mixture, uint32_t byte, Walk* walks) noexcept nogil:
@@ -35,22 +35,28 @@ cdef inline int start_walks(Mixture* mixture, uint32_t byte, Walk* walks) noexce
             anchor = first_anchor(mixture, hypothesis_at(mixture, tree).slot) + root_number(&future)
             walks[count].segment = segment_at(&mixture.trees.pool, anchor).links[0]
             walks[count].end = context_end(&future, future.time)
+            walks[count].trail = &mixture.trails[tree][future.time & 7]
             count += walks[count].segment != NONE
         remember(&future, byte >> place & 1)
     return count
 
 
-cdef inline int advance_walks(const Mixture* mixture, Walk* walks, int count) noexcept nogil:
+cdef inline int advance_walks(
+    const Mixture* mixture, Walk* walks, int count, int level
+) noexcept nogil:
     """Take each walk one segment down, and return how many go on."""
     cdef Segment* segment
+    cdef Pool pool = mixture.trees.pool  # copies, which stay in registers
+    cdef History history = mixture.trees.history
     cdef Walk walk
     cdef int i, kept = 0
     for i in range(count):
         walk = walks[i]
-        segment = segment_at(&mixture.trees.pool, walk.segment)
-        walk.segment = segment.links[context_bit(&mixture.trees.history, walk.end, segment.depth)]
+        walk.trail.segments[level] = walk.segment
+        segment = segment_at(&pool, walk.segment)
+        walk.segment = segment.links[context_bit(&history, walk.end, segment.depth)]
         walk.segment &= segment.is_leaf - 1  # a mask, since a branch here is unpredictable
-        segment = segment_at(&mixture.trees.pool, walk.segment)
+        segment = segment_at(&pool, walk.segment)
         prefetch(segment)
         prefetch(&segment.tally.counts[1])
         walks[kept] = walk
@@ -61,14 +67,14 @@ cdef inline int advance_walks(const Mixture* mixture, Walk* walks, int count) no
 cdef inline void scout(Mixture* mixture, uint32_t byte) noexcept nogil:
     """Fetch the paths that the current byte takes if its remaining bits are those of `byte`."""
     cdef Walk walks[MAX_WALKS]
-    cdef int count, _
+    cdef int count, level
     if mixture.trees.pool.alive <= CACHED_SEGMENTS:
         return
     count = start_walks(mixture, byte, walks)
-    for _ in range(SCOUTED_LEVELS):
+    for level in range(TRAIL_LENGTH):
         if count == 0:
             return
-        count = advance_walks(mixture, walks, count)
+        count = advance_walks(mixture, walks, count, level)
 
 
 cdef inline uint8_t* guess_for(

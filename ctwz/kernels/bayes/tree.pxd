@@ -30,7 +30,15 @@ from ctwz.kernels.bayes.pool cimport (
     segment_at,
 )
 from ctwz.kernels.bayes.weighting cimport Step, Weighting, fresh_weight, weight_above
-from ctwz.kernels.platform cimport checked, unlikely
+from ctwz.kernels.platform cimport checked, likely, unlikely
+
+
+cdef enum:
+    TRAIL_LENGTH = 64
+
+
+cdef struct Trail:  # a guess at a path's segments, which may be wrong or stale; see scout.pxd
+    uint32_t segments[TRAIL_LENGTH]
 
 
 cdef struct Trees:  # what all live trees share
@@ -47,13 +55,19 @@ cdef inline int head_depth(const Pool* pool, const Segment* segment) noexcept no
     return segment_at(pool, segment.parent).depth + 1
 
 
-cdef inline int descend(Trees* trees, uint32_t index, int64_t end, Step* path) noexcept nogil:
+cdef inline int descend(
+    Trees* trees, uint32_t index, int64_t end, Trail* trail, Step* path
+) noexcept nogil:
     """Follow the context down from a root, and return how many segments it passes."""
+    cdef const volatile uint32_t* guesses = trail.segments
     cdef Segment* segment
     cdef Pool pool = trees.pool  # a copy, which stays in registers
     cdef uint64_t word = word_below(&trees.history, end)
     cdef int length = 0, limit = trees.path_limit
     while index != NONE and length < limit:
+        # The same number, but the CPU can load it without waiting for the segment above.
+        if likely(index == guesses[length & (TRAIL_LENGTH - 1)]):
+            index = guesses[length & (TRAIL_LENGTH - 1)]
         segment = segment_at(&pool, index)
         path[length].segment = segment
         length += 1
@@ -130,12 +144,14 @@ cdef inline int end_path(Trees* trees, int64_t end, Step* path, int length) noex
     return length + 1
 
 
-cdef inline int find_path(Trees* trees, uint32_t first_anchor, Step* path) noexcept nogil:
+cdef inline int find_path(
+    Trees* trees, uint32_t first_anchor, Trail* trail, Step* path
+) noexcept nogil:
     """Fill in the next bit's segments, root first, and return how many: at most path_limit + 1."""
     cdef History* history = &trees.history
     cdef Segment* anchor = segment_at(&trees.pool, first_anchor + root_number(history))
     cdef int64_t end = context_end(history, history.time)
-    cdef int length = descend(trees, anchor.links[0], end, path)
+    cdef int length = descend(trees, anchor.links[0], end, trail, path)
     if length == 0:
         path[0].segment = add_leaf(trees, anchor, 0)
         return 1
