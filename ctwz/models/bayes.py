@@ -131,7 +131,7 @@ class Bayes(NamedTuple):
         return bayes_plan.make_plan(self, size)
 
     def memory(self, size: int) -> int:
-        return bayes_plan.make_plan(self, size).memory
+        return bayes_plan.make_plan(self, bayes_plan.longest_fit(self, size)).memory
 
     def check_size(self, size: int) -> None:
         bayes_plan.check_size(self, size)

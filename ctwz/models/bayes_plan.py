@@ -103,7 +103,7 @@ def count_slots(model: Bayes, strides: int) -> int:
     """The most trees that are alive at once."""
     if model.name == "ptw":
         return (strides if model.stride else AUTO_STRIDES).bit_length()
-    return min(strides, model.hypotheses + 1) if model.hypotheses else strides
+    return min(strides, model.hypotheses + 2) if model.hypotheses else strides
 
 
 def is_quadratic(model: Bayes) -> bool:
@@ -119,12 +119,19 @@ def fits(model: Bayes, size: int) -> bool:
     )
 
 
-def check_size(model: Bayes, size: int) -> None:
+def longest_fit(model: Bayes, size: int) -> int:
+    """`size`, or the model's limit if that is less."""
     if fits(model, size):
+        return size
+    return bisect_left(range(MAX_SIZE + 1), True, key=lambda size: not fits(model, size)) - 1
+
+
+def check_size(model: Bayes, size: int) -> None:
+    limit = longest_fit(model, size)
+    if limit == size:
         return
-    limit = bisect_left(range(MAX_SIZE + 1), True, key=lambda size: not fits(model, size)) - 1
     if is_quadratic(model):
-        cause, remedy = "exact changepoint is quadratic, and", "--hypotheses 8"
+        cause, remedy = "exact changepoint is quadratic, and", "--hypotheses 4"
     elif limit < MAX_SIZE:
         cause, remedy = f"with so many segments, {model.name}", "--segments"
     else:

@@ -84,9 +84,9 @@ cdef inline void admit_change(
 
 
 cdef inline int64_t lightest(const Mixture* mixture) noexcept nogil:
-    """The index of the youngest of those with the least weight."""
-    cdef int64_t i, worst = 0
-    for i in range(1, mixture.live):
+    """The index of the youngest of those with the least weight, the first tree apart."""
+    cdef int64_t i, worst = 1
+    for i in range(2, mixture.live):
         if hypothesis_at(mixture, i).weight <= hypothesis_at(mixture, worst).weight:
             worst = i
     return worst
@@ -107,12 +107,13 @@ cdef inline void bequeath(
 
 
 cdef inline void prune(const Changes* changes, Mixture* mixture, Job* job) noexcept nogil:
+    """Drop light hypotheses, but never the first: a file often returns to what it began with."""
     cdef int64_t index
     cdef Hypothesis* loser
-    while changes.most_hypotheses:
+    while changes.most_hypotheses and mixture.live > 1:
         index = lightest(mixture)
         loser = hypothesis_at(mixture, index)
-        if mixture.live <= changes.most_hypotheses and loser.weight >= HOPELESS:
+        if mixture.live - 1 <= changes.most_hypotheses and loser.weight >= HOPELESS:
             return
         bequeath(changes, mixture, loser)
         drop_hypothesis(mixture, index, job)

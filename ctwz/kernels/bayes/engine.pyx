@@ -4,7 +4,7 @@ from libc.math cimport log2
 from libc.stdint cimport INT64_MAX, UINT32_MAX, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
-from ctwz.kernels.bayes.changepoint cimport Changes, admit_change, prune, start_changes
+from ctwz.kernels.bayes.changepoint cimport HOPELESS, Changes, admit_change, prune, start_changes
 from ctwz.kernels.bayes.estimators cimport Cell
 from ctwz.kernels.bayes.eviction cimport Caps, enforce_caps
 from ctwz.kernels.bayes.history cimport History, remember
@@ -14,6 +14,7 @@ from ctwz.kernels.bayes.mixture cimport (
     add_hypothesis,
     find_paths,
     heaviest,
+    hypothesis_at,
     learn,
     predict,
     start_mixture,
@@ -149,9 +150,15 @@ cdef class Engine:
             end_stretches(&self.mixture, number, self.height, self.job)
             return
         if self.leaders != NULL:
-            self.leaders[checked(number, self.strides)] = heaviest(&self.mixture).start
+            self.note_leader(number)
         admit_change(&self.changes, &self.mixture, number)
         prune(&self.changes, &self.mixture, self.job)
+
+    cdef inline void note_leader(self, uint32_t stride) noexcept nogil:
+        cdef Hypothesis* first = hypothesis_at(&self.mixture, 0)
+        self.leaders[checked(stride, self.strides)] = heaviest(&self.mixture).start
+        if first.weight < HOPELESS:  # if it comes to lead again, the source has changed back
+            first.start = stride
 
     cdef inline void note_moment(self, uint32_t bit) noexcept nogil:
         cdef int64_t time = self.mixture.trees.history.time
