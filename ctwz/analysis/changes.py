@@ -1,17 +1,46 @@
-"""Sharpens the model's change points, which fall on the edges of strides, to single bytes."""
+"""From the model's change points, which fall on the edges of strides, to those that we report."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
+
+Bytes = NDArray[np.uint8]
 
 REACH = 2048  # bytes that a point may move
 SAMPLE = 16384  # bytes on each side from which the frequencies are taken
 EVIDENCE = 64  # bits that a move must gain: sources may differ only in what frequencies miss
 SAME_CHANGE = 256  # a change inside a stride shows at both its ends
+WINDOW = 1024  # bytes whose values are taken together as an alphabet
+OTHER_ALPHABET = 0.25  # the most that two windows' frequencies then have in common
 
 
-def sharpen(data: bytearray, offsets: list[int]) -> list[int]:
+def locate_changes(data: bytearray, offsets: list[int]) -> list[int]:
     values = np.frombuffer(data, np.uint8)
-    points = [0, *merge_neighbours(offsets), len(values)]
+    found = sharpen(values, merge_neighbours(offsets))
+    for offset in alphabet_changes(values):
+        place = bisect_left(found, offset - WINDOW // 2)
+        if place == len(found) or found[place] > offset + WINDOW // 2:
+            found.insert(place, offset)
+    return found
+
+
+def alphabet_changes(values: Bytes) -> Iterator[int]:
+    """The best cut around each window whose two neighbours have few byte values in common.
+
+    New values make new contexts, so a tree needs no restart there, and the model sees no change.
+    """
+    for start in range(WINDOW, len(values) - 2 * WINDOW + 1, WINDOW):
+        around = values[start - WINDOW : start + 2 * WINDOW]
+        before, after = around[:WINDOW], around[-WINDOW:]
+        if np.minimum(count(before), count(after)).sum() <= OTHER_ALPHABET * WINDOW:
+            yield start - WINDOW + 1 + int(np.argmax(evidence_for_cuts(around, before, after)))
+
+
+def sharpen(values: Bytes, offsets: list[int]) -> list[int]:
+    """Move each point to the byte that suits it best."""
+    points = [0, *offsets, len(values)]
     for i in range(1, len(points) - 1):
         start = max(points[i - 1], points[i] - SAMPLE)
         end = min(points[i + 1], points[i] + SAMPLE)
@@ -30,15 +59,23 @@ def merge_neighbours(offsets: list[int]) -> list[int]:
     return merged
 
 
-def best_cut(values: NDArray[np.uint8], cut: int) -> int:
+def best_cut(values: Bytes, cut: int) -> int:
     """Move `cut` to where the byte frequencies of its two sides explain the most."""
-    for_left = log_frequencies(values[:cut]) - log_frequencies(values[cut:])
-    evidence = np.cumsum(for_left[values])  # item i is for a cut at i + 1
+    evidence = evidence_for_cuts(values, values[:cut], values[cut:])
     first, last = max(cut - REACH, 1), min(cut + REACH, len(values) - 1)
     best = first + int(np.argmax(evidence[first - 1 : last]))
     return best if evidence[best - 1] - evidence[cut - 1] > EVIDENCE else cut
 
 
-def log_frequencies(values: NDArray[np.uint8]) -> NDArray[np.float64]:
-    counts = np.bincount(values, minlength=256) + 0.5
+def evidence_for_cuts(values: Bytes, left: Bytes, right: Bytes) -> NDArray[np.float64]:
+    """Item i: the bits saved by coding `values[: i + 1]` with left's frequencies, not right's."""
+    return np.cumsum((log_frequencies(left) - log_frequencies(right))[values])
+
+
+def log_frequencies(values: Bytes) -> NDArray[np.float64]:
+    counts = count(values) + 0.5
     return np.asarray(np.log2(counts / counts.sum()), np.float64)
+
+
+def count(values: Bytes) -> NDArray[np.intp]:
+    return np.bincount(values, minlength=256)

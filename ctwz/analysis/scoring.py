@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctwz import _core, blocks, models
-from ctwz.analysis.changes import sharpen
+from ctwz.analysis.changes import locate_changes
 from ctwz.analysis.curve import Curve
 from ctwz.analysis.result import Analysis
 from ctwz.buffers import CHUNK_SIZE, Readable, flat_view, opened, read_some
@@ -96,7 +96,8 @@ def chunks(source: Any) -> Iterator[memoryview]:
 def score(model: Model, data: bytearray, monitor: _core.Monitor | None) -> Scored:
     costs = np.zeros(len(data), np.float32)
     findings = _core.score(model, data, monitor, costs.data)
-    findings["change_points"] = sharpen(data, findings.get("change_points", []))
+    if "change_points" in findings:
+        findings["change_points"] = locate_changes(data, findings["change_points"])
     return Scored(findings, costs)
 
 
@@ -125,7 +126,7 @@ def summarize(model: Model, results: Iterator[Scored], max_bins: int | None) -> 
     findings: dict[str, Any] = {}
     for findings, costs in results:
         curve.extend(costs)
-        change_points += (size + offset for offset in findings["change_points"])
+        change_points += (size + offset for offset in findings.get("change_points", ()))
         bounded |= findings.get("bounded", False)
         size, bits, count = size + len(costs), bits + findings["bits"], count + 1
     findings = findings or _core.score(model, b"")
