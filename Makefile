@@ -6,6 +6,7 @@ KERNELS := $(shell find ctwz -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 CYTHON := $(filter-out %.h,$(KERNELS))
 
 .PHONY: demo test test-slow lint corpus startup clean
+.PHONY: bench-bayes reproduce
 
 demo: $(VENV)/built
 	@set -e; work=$$(mktemp -d); trap 'rm -r "$$work"' EXIT; \
@@ -32,6 +33,12 @@ lint: $(VENV)/tools
 
 corpus:
 	$(PYTHON) corpus/fetch.py
+
+bench-bayes: $(VENV)/built
+	$(BIN)/python -m benchmarks.bayes
+
+reproduce: $(VENV)/built $(VENV)/tools
+	$(BIN)/python -m benchmarks.reproduce
 
 startup: $(VENV)/built
 	$(BIN)/python benchmarks/startup.py

@@ -1,0 +1,87 @@
+"""The Bayes code for changing context trees: experiments A and B."""
+
+import random
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.reproduce.page import COST, LAST_CHANGE, plot, table, trace
+from corpus import synthetic
+
+TREES = synthetic.SMALL_TREES
+LENGTH, RUNS, DEPTH = 100, 10_000, 2
+RATES = (0.1, 0.01, 0.001)
+ENDS = [LENGTH * (number + 1) for number in range(len(TREES))]
+
+
+def section() -> str:
+    means = {rate: mean_trace(rate) for rate in RATES}
+    trees = (
+        ", ".join(f"{context} → {chance}" for context, chance in tree.items()) for tree in TREES
+    )
+    return f"""\
+## Context trees that change
+
+Shimada, Saito and Matsushima, "An Efficient Bayes Coding Algorithm for the Non-Stationary Source in
+Which Context Tree Model Varies from Interval to Interval".
+
+A run is {LENGTH} bits from each of three trees, coded with `-m changepoint -D {DEPTH} --textbook`
+at three values of `--change-rate`. Figures are means of {RUNS:,} runs, as in the paper. The trees
+are our own, so only the shapes can be compared.
+
+{table(["tree", "context (newest bit first) → chance of a 1"], enumerate(trees, 1))}
+
+### Experiment A: redundancy
+
+{redundancy(means)}
+
+### Experiment B: the likeliest last change
+
+{last_change(means)}
+"""
+
+
+def mean_trace(rate: float) -> NDArray[np.float64]:
+    rng = random.Random(0)
+    total = np.zeros((ENDS[-1], 3))
+    for _ in range(RUNS):
+        data = synthetic.pack(synthetic.tree_bits(TREES, LENGTH, rng))
+        total += trace(data, model="changepoint", depth=DEPTH, change_rate=rate)[: ENDS[-1]]
+    return total / RUNS
+
+
+def redundancy(means: dict[float, NDArray[np.float64]]) -> str:
+    entropies = np.repeat([synthetic.entropy_rate(tree) for tree in TREES], LENGTH)
+    totals, rows = {}, []
+    with plot("shimada-a", "bit", "redundancy in bits") as axes:
+        for rate, mean in means.items():
+            excess = mean[:, COST] - entropies
+            axes.plot(excess, lw=1, label=f"rate {rate}")
+            totals[rate] = excess.sum()
+            settled = np.mean([excess[end - 20 : end] for end in ENDS])
+            rows.append([rate, f"{totals[rate]:.1f}", f"{settled:.3f}"])
+    head = ["rate", "total, in bits", "a bit, over each interval's last 20"]
+    return f"""\
+The paper finds that redundancy jumps at each change, that 0.1 recovers fastest but settles higher,
+and that the true rate of 0.01 is best. Here {min(totals, key=totals.__getitem__)} is best.
+
+{table(head, rows)}
+
+![Redundancy against time](plots/shimada-a.png)"""
+
+
+def last_change(means: dict[float, NDArray[np.float64]]) -> str:
+    with plot("shimada-b", "bit", "likeliest last change") as axes:
+        for rate, mean in means.items():
+            axes.plot(mean[:, LAST_CHANGE], lw=1, label=f"rate {rate}")
+        axes.plot(np.arange(ENDS[-1]) // LENGTH * LENGTH, "k:", lw=1, label="truth")
+    rows = [["truth", *(end - LENGTH for end in ENDS)]]
+    for rate, mean in means.items():
+        rows.append([rate, *(f"{mean[end - 1, LAST_CHANGE]:.0f}" for end in ENDS)])
+    return f"""\
+The paper finds that the estimate follows the changes at 0.01 and 0.001, and stays close to the
+present at 0.1.
+
+{table(["rate", *(f"at bit {end}" for end in ENDS)], rows)}
+
+![The likeliest last change against time](plots/shimada-b.png)"""
