@@ -87,3 +87,9 @@ def test_an_unreachable_scheduler_is_an_error(run, tmp_path):
     (line,) = done.stderr.splitlines()
     assert "cannot reach the scheduler" in line
     assert contents(tmp_path) == {"a": DATA}
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "nonsense://127.0.0.1:0"])
+def test_a_malformed_address_is_one_line(run, address):
+    (line,) = run("--scheduler", address, input=DATA, status=1).stderr.splitlines()
+    assert line.startswith(f"ctwz: {address}: cannot reach the scheduler")

@@ -22,11 +22,12 @@ class Cluster(Executor):
         # inside its task so that the scheduler can give it out again when a worker dies.
         logging.disable(logging.CRITICAL)
         warnings.simplefilter("ignore")
+        # A client that was given a malformed address would hang in its finaliser, and then print
+        # a traceback. `shutdown` closes one that connected.
+        client_type = type("Client", (distributed.Client,), {"__del__": lambda _: None})
         self._address = address
         try:
-            self._client = distributed.Client(
-                address, timeout=CONNECT_TIMEOUT, set_as_default=False
-            )
+            self._client = client_type(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
         except Exception as error:
             raise ctwz.CtwzError(f"{address}: cannot reach the scheduler: {error}") from None
         self._executor = self._client.get_executor(pure=False)
