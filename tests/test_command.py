@@ -2,6 +2,7 @@
 
 import io
 import os
+import platform
 import re
 import resource
 import shutil
@@ -130,6 +131,14 @@ def test_equal_input_gives_equal_output(run, folder):
     portable = {**os.environ, "CTWZ_SIMD": "portable"}
     assert run("-V", env=portable).stdout == f"ctwz {ctwz.__version__} (portable)\n".encode()
     assert run("--block-size=1000", input=DATA, env=portable).stdout == STREAM
+
+
+@pytest.mark.skipif(
+    platform.machine() != "x86_64" or not shutil.which("qemu-x86_64"), reason="needs qemu-user"
+)
+def test_a_cpu_without_avx2_writes_the_same_bytes(run, installed):
+    old_cpu = "-cpu", "qemu64", sys.executable, installed / "ctwz"
+    assert run(*old_cpu, "--block-size=1000", program="qemu-x86_64", input=DATA).stdout == STREAM
 
 
 def test_sizes(run):

@@ -4,11 +4,12 @@ import shutil
 import subprocess
 
 import pytest
-from samples import text
+from samples import noise, text
 from shell import contents
 
 import ctwz
 from corpus import fetch
+from ctwz.buffers import CHUNK_SIZE
 
 SILESIA = [entry.name for entry in fetch.manifest() if entry.name.startswith("silesia/")]
 slow = pytest.mark.slow
@@ -49,6 +50,28 @@ def test_sizes_around_a_small_block(run, tmp_path, size):
 def test_sizes_around_the_default_block(run, excess):
     data = text(5000).rjust(ctwz.Compressor().block_size + excess, b"\0")
     assert run("-d", input=run(input=data).stdout).stdout == data
+
+
+def test_no_length_comes_back_a_byte_short(run, tmp_path):
+    """The range coder's last word ends differently for each."""
+    originals = {f"{size}": text(size, seed=size) for size in range(300)}
+    for name, data in originals.items():
+        (tmp_path / name).write_bytes(data)
+    run("-r", ".")
+    assert contents(tmp_path).keys() == {f"{name}.ctwz" for name in originals}
+    run("-rd", ".")
+    assert contents(tmp_path) == originals
+
+
+@pytest.mark.parametrize("buffer_size", [1 << 16, CHUNK_SIZE])
+def test_either_side_may_be_a_multiple_of_a_buffer(run, buffer_size):
+    size = 2 * buffer_size
+    data = noise(size)
+    packed = run("-1", input=data).stdout
+    assert run("-d", input=packed).stdout == data
+    near = (data[: 2 * size - len(packed) + extra] for extra in range(3))  # headers may be shorter
+    shorter = next(each for each in near if len(ctwz.compress(each, level=1)) == size)
+    assert run("-d", input=run("-1", input=shorter).stdout).stdout == shorter
 
 
 @slow
