@@ -7,6 +7,7 @@ CYTHON := $(filter-out %.h,$(KERNELS))
 
 .PHONY: demo test test-slow lint corpus startup clean
 .PHONY: bench-bayes reproduce
+.PHONY: golden portability fuzz install-check pipe-memory
 
 demo: $(VENV)/built
 	@set -e; work=$$(mktemp -d); trap 'rm -r "$$work"' EXIT; \
@@ -24,6 +25,18 @@ test: $(VENV)/built $(VENV)/tools
 
 test-slow: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m pytest -m slow -ra
+
+golden: $(VENV)/built
+	$(BIN)/python -m tests.golden.make
+
+portability: $(VENV)/built $(VENV)/tools $(VENV)/builders
+	$(BIN)/python -m pytest -v --tb=short tests/portability/check.py
+
+fuzz: $(VENV)/builders $(VENV)/fuzzer
+	$(BIN)/python -m tests.fuzz.campaign $(FUZZ)
+
+install-check: $(VENV)/tools $(VENV)/builders
+	$(BIN)/python -m pytest -v --tb=short tests/install_check.py
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .
@@ -43,6 +56,9 @@ reproduce: $(VENV)/built $(VENV)/tools
 startup: $(VENV)/built
 	$(BIN)/python benchmarks/startup.py
 
+pipe-memory: $(VENV)/built
+	$(BIN)/python -m benchmarks.pipe_memory
+
 clean:
 	rm -rf $(VENV) build dist *.egg-info
 	find ctwz -name '*.so' -delete
@@ -60,4 +76,12 @@ $(VENV)/tools: pyproject.toml | $(VENV)/built
 	extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	print(*(name for names in extras.values() for name in names if "ctwz[" not in name), sep="\n")' > $@.txt
 	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	touch $@
+
+$(VENV)/builders: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet 'setuptools>=77' 'Cython>=3.1' build
+	touch $@
+
+$(VENV)/fuzzer: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet atheris
 	touch $@

@@ -1,0 +1,1 @@
+"""Fuzzing: `make fuzz`, and a short seeded form among the default tests."""

@@ -1,0 +1,64 @@
+"""Any settings, size and payload for one model's decoder, with no checksum in the way.
+
+The input is the size in two bytes, the length of the settings in one, the settings as a header
+holds them, and the payload.
+"""
+
+import ctwz
+from corpus import kinds
+from ctwz import _core, blocks, models
+from ctwz.container import Header
+from ctwz.models import forest, names
+from tests.golden.cases import CASES
+
+MOST_MEMORY = 64 << 20
+MOST_STEPS = 300_000  # bytes times the nodes that each of their bits may visit
+
+
+def model_id(name, byte):
+    if name == "forest":
+        return forest.IDS[(byte - 1) % len(forest.IDS)]
+    return names.BAYES_IDS[names.BAYES_MODELS.index(name)]
+
+
+def is_quick(model, size):
+    if model.memory(size) > MOST_MEMORY:
+        return False
+    return model.engine == "forest" or size * model.plan(size).steps <= MOST_STEPS
+
+
+def run(name, data):
+    """Return whether the decoder ran. What it made up must then survive a round trip."""
+    if len(data) < 4:
+        return False
+    size, payload_start = 1 + int.from_bytes(data[:2]) % 6000, 4 + data[2]
+    descriptor = bytes([model_id(name, data[3])]) + data[4:payload_start]
+    try:
+        model = blocks.runnable_model(Header(0, size, descriptor, end=True))
+    except ctwz.CtwzError:
+        return False
+    while size and not is_quick(model, size):
+        size //= 2
+    if not size:
+        return False
+    original = _core.decode(model, data[payload_start:], size)
+    assert len(original) == size
+    payload = _core.encode(model, original)
+    assert payload is None or _core.decode(model, payload, size) == original
+    return True
+
+
+def seed(model, original):
+    descriptor = model.descriptor()
+    start = (len(original) - 1).to_bytes(2) + bytes([len(descriptor) - 1])
+    return start + descriptor + (_core.encode(model, original) or original)
+
+
+def seeds(name):
+    if name != "forest":
+        chosen = [case.options for case in CASES.values() if case.options.get("model") == name]
+        return [seed(models.choose(**options), kinds.text(20) * 2) for options in chosen]
+    sources = [source for group in kinds.KINDS.values() for source in group]
+    found = [seed(models.choose(level=1), source(2500)) for source in sources]
+    found += [seed(models.choose(level=level), kinds.text(300)) for level in forest.IDS]
+    return [*found, seed(models.choose(depth=16), kinds.text(300))]

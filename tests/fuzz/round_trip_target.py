@@ -1,0 +1,60 @@
+"""Blocks spliced from every kind of data, which the forest must give back exactly.
+
+A mutated string seldom looks like sound or machine code, so the input is a recipe: a level, and
+then steps that each add generated data, repeat earlier data, or overwrite a few bytes.
+"""
+
+import struct
+from functools import cache
+
+from corpus import kinds
+from ctwz import _core, models
+
+SOURCES = [source for group in kinds.KINDS.values() for source in group]
+REPEAT, FILL, OVERWRITE = range(len(SOURCES), len(SOURCES) + 3)
+STEP = struct.Struct("<BHH")  # what, from where, how many
+LONGEST_STEP = 20_000
+
+# How pieces are cut and filtered is the same at every level, so the slow ones get less data.
+LONGEST = {level: 60_000 // level for level in models.forest.IDS}
+
+
+@cache
+def stock(what):
+    return SOURCES[what](2 * LONGEST_STEP)
+
+
+def splice(recipe, longest):
+    block = bytearray()
+    for what, place, count in STEP.iter_unpack(recipe[: len(recipe) - len(recipe) % STEP.size]):
+        what %= OVERWRITE + 1
+        earlier, length = place % (len(block) + 1), count % LONGEST_STEP
+        if what == OVERWRITE:
+            block[earlier : earlier + 2] = count.to_bytes(2)
+        elif what == FILL:
+            block += (place.to_bytes(2) * length)[:length]
+        elif what == REPEAT:
+            block += block[earlier : earlier + length]
+        else:
+            block += stock(what)[place % LONGEST_STEP :][:length]
+        del block[longest:]
+    return bytes(block)
+
+
+def run(data):
+    """Return whether a block was coded."""
+    level = models.forest.IDS[int.from_bytes(data[:1]) % len(models.forest.IDS)]
+    model, original = models.choose(level=level), splice(data[1:], LONGEST[level])
+    payload = _core.encode(model, original) if original else None
+    if payload is not None:
+        assert _core.decode(model, payload, len(original)) == original
+    return payload is not None
+
+
+def seeds():
+    def recipe(level, what):
+        steps = [(what, 1, 9000), (REPEAT, 3, 3000), (FILL, 0, 99), (what, 9001, 3001)]
+        return bytes([level - 1]) + b"".join(STEP.pack(*step) for step in steps)
+
+    every_source = [recipe(1, what) for what in range(len(SOURCES))]
+    return every_source + [recipe(level, level) for level in models.forest.IDS]

@@ -1,0 +1,24 @@
+"""Every fuzz target, by name."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ctwz.models.names import MODELS
+
+from . import container_target, decoder_target, round_trip_target
+
+
+class Target(NamedTuple):
+    run: Callable[[bytes], bool]  # raises on a fault, and says whether the input got all the way
+    seeds: Callable[[], list[bytes]]
+
+
+TARGETS = {
+    "container": Target(container_target.run, container_target.seeds),
+    "round-trip": Target(round_trip_target.run, round_trip_target.seeds),
+    **{
+        name: Target(partial(decoder_target.run, name), partial(decoder_target.seeds, name))
+        for name in MODELS
+    },
+}

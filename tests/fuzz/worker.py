@@ -1,0 +1,25 @@
+"""Runs one target under atheris: `worker TARGET FOLDER [libFuzzer's flags and inputs]`."""
+
+import hashlib
+import sys
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["ctwz"]):
+    import ctwz.models.bayes  # noqa: F401 (ctwz itself would import it later, uninstrumented)
+
+from tests.fuzz.targets import TARGETS
+
+
+def main():
+    program, name, folder, *arguments = sys.argv
+    target = TARGETS[name]
+    for seed in target.seeds():
+        Path(folder, hashlib.sha1(seed).hexdigest()).write_bytes(seed)
+    atheris.Setup([program, *arguments], target.run)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

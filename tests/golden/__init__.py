@@ -1,0 +1,1 @@
+"""Files of format 1 that every build, now and later, must decode."""

@@ -1,0 +1,101 @@
+"""What each golden file holds, and its options. A case may be added, but never changed."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import product
+from typing import NamedTuple
+
+from corpus import kinds
+
+CHUNK = 8192  # the forest sniffs so much at a time
+LEVELS = range(1, 10)
+TREES = ("ctw", "cts", "infinite")
+WRAPPERS = ("changepoint", "ptw")
+
+
+class Case(NamedTuple):
+    original: Callable[[], bytes]
+    options: dict
+
+
+def case(source, size, **options):
+    return Case(partial(source, size), options)
+
+
+@cache
+def every_kind(chunk):
+    """The order matters: like neighbours would be merged, and would absorb a chunk between them."""
+    sources = [
+        *(kinds.text, kinds.binary, kinds.wide_text, kinds.bases, kinds.records),
+        *(kinds.x86_32, kinds.x86_64, kinds.audio, kinds.utf16, kinds.phrases, kinds.image),
+    ]
+    modelled = b"".join(source(chunk) for source in sources)
+    return modelled + modelled[4 * chunk :] + kinds.noise(1500)
+
+
+def changing(size):
+    return kinds.text(size // 3) + kinds.records(size // 3) + kinds.bases(size // 3)
+
+
+def stutter(size):
+    return kinds.text(size // 6) * 6
+
+
+def half_noise(size):
+    return kinds.text(size // 2) + kinds.noise(size // 2)
+
+
+def padded(size):
+    return kinds.text(3000).ljust(size - 3000, b"\0") + kinds.text(3000, seed=1)
+
+
+def container_cases():
+    yield "empty", case(kinds.text, 0)
+    yield "one-byte", case(kinds.text, 1)
+    yield "stored", case(kinds.noise, 300)
+    yield "coded", case(kinds.text, 600)
+    yield "coded-and-stored-blocks", case(half_noise, 2000, block_size=300)
+    yield "whole-blocks", case(kinds.text, 1024, block_size=512)
+    yield "name-and-time", case(kinds.text, 600, name=b"caf\xc3\xa9 \xff", mtime_ns=10**18 + 1)
+    yield "time-before-1970", case(kinds.text, 600, mtime_ns=-(10**18), block_size=400)
+    yield "large-block", case(padded, (16 << 20) + 1000, block_size=16 << 20)
+
+
+def forest_cases():
+    for level in LEVELS:
+        yield f"level-{level}", case(every_kind, CHUNK, level=level)
+    for sources in kinds.KINDS.values():
+        for source in sources:
+            yield f"kind-{source.__name__}", case(source, 9001)
+    for level in (1, 6):
+        yield f"ranked-{level}", case(kinds.phrases, (1 << 20) + 1000, level=level)
+    for depth in (0, 16):
+        yield f"depth-{depth}", case(kinds.text, 2000, depth=depth)
+
+
+def bayes_cases():
+    for model in (*TREES, *WRAPPERS):
+        yield model, case(changing, 2400, model=model)
+        yield f"{model}-textbook", case(stutter, 60, model=model, textbook=True)
+        yield f"{model}-evicting", case(changing, 1500, model=model, segments=300)
+    for model, estimator in product(TREES, ("kt", "decay", "ptw")):
+        for context in ("bytes", "phase", "stream"):
+            options = {"model": model, "estimator": estimator, "context": context}
+            yield f"{model}-{estimator}-{context}", case(kinds.text, 400, **options)
+    for model, base in product(WRAPPERS, TREES[1:]):
+        yield f"{model}-over-{base}", case(changing, 900, model=model, base=base, stride=512)
+    evicting = {"estimator": "ptw", "segments": 300}
+    yield "ctw-ptw-evicting", case(changing, 1500, model="ctw", **evicting)
+    yield "ctw-depth-0", case(kinds.text, 400, model="ctw", depth=0)
+    yield "ctw-tuned", case(kinds.text, 400, model="ctw", prior=0.3, leaf_weight=0.4)
+    auto = {"change_rate": "auto", "hypotheses": 3, "stride": 100}
+    yield "changepoint-auto", case(changing, 900, model="changepoint", **auto)
+    forgetful = {"segments": 300, "history_margin": 64}
+    yield "infinite-forgetful", case(changing, 1500, model="infinite", **forgetful)
+    # Long matches, which also drive the weights towards the smallest doubles.
+    yield "infinite-long-matches", case(kinds.copies, 5000, model="infinite")
+    yield "ctw-long-matches", case(kinds.copies, 4000, model="ctw", depth=1024)
+    yield "cts-long-matches", case(kinds.copies, 3000, model="cts", depth=160)
+
+
+CASES = dict([*container_cases(), *forest_cases(), *bayes_cases()])

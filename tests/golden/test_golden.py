@@ -1,0 +1,86 @@
+"""Format 1 stays as it is, and the golden files reach all of it."""
+
+from itertools import product
+
+import pytest
+from samples import parse, split
+
+import ctwz
+from ctwz import _core, models
+from ctwz.models import names
+
+from . import files, make
+from .cases import CASES
+
+frozen = pytest.mark.skipif(not files.FOLDER.exists(), reason="format 1 is not frozen yet")
+
+
+@frozen
+@pytest.mark.parametrize("name", CASES)
+def test_a_golden_file_decodes_and_is_still_written(name):
+    files.check(name)
+
+
+@frozen
+def test_every_file_has_a_case_that_still_generates_its_original():
+    assert {path.stem for path in files.FOLDER.glob("*.ctwz")} == set(CASES)
+    generated = {name: files.digest(case.original()) for name, case in CASES.items()}
+    assert generated == files.original_digests()
+
+
+@frozen
+def test_the_command_decodes_the_golden_files_joined(run):
+    chosen = ["empty", "name-and-time", "level-1", "stored", "cts"]
+    joined = b"".join((files.FOLDER / f"{name}.ctwz").read_bytes() for name in chosen)
+    assert run("-d", input=joined).stdout == b"".join(CASES[name].original() for name in chosen)
+
+
+def test_a_golden_file_is_never_overwritten(tmp_path):
+    (tmp_path / "stored.ctwz").write_bytes(b"old")
+    with pytest.raises(FileExistsError):
+        make.write("stored", tmp_path)
+    assert (tmp_path / "stored.ctwz").read_bytes() == b"old"
+    make.write("coded", tmp_path)
+    (tmp_path / "coded.ctwz").unlink()
+    with pytest.raises(FileExistsError):
+        make.write("coded", tmp_path)
+
+
+def test_a_change_in_either_direction_is_noticed(tmp_path):
+    make.write("coded", tmp_path)
+    files.check("coded", tmp_path)
+    original = CASES["coded"].original()
+    for other, complaint in [
+        (ctwz.compress(original[1:]), "decodes to other bytes"),
+        (ctwz.compress(original, level=1), "written differently"),
+    ]:
+        (tmp_path / "coded.ctwz").write_bytes(other)
+        with pytest.raises(AssertionError, match=complaint):
+            files.check("coded", tmp_path)
+
+
+def test_the_cases_name_every_level_and_choice():
+    def used(*keywords):
+        return {tuple(map(case.options.get, keywords)) for case in CASES.values()}
+
+    assert used("level") >= set(product(models.forest.IDS))
+    assert used("model") >= set(product(names.BAYES_MODELS))
+    every_tree = set(product(names.BASES, names.ESTIMATORS, names.CONTEXTS))
+    assert used("model", "estimator", "context") >= every_tree
+
+
+@frozen
+def test_only_the_cases_meant_to_be_stored_escape_their_model():
+    def is_stored(name):
+        records = split((files.FOLDER / f"{name}.ctwz").read_bytes())
+        return any(parse(record)[0].stored for record in records)
+
+    stored = {"empty", "one-byte", "stored", "coded-and-stored-blocks", "kind-noise"}
+    assert set(filter(is_stored, CASES)) == stored
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if name.endswith("evicting")])
+def test_eviction_is_reached(name):
+    original, options = CASES[name].original(), CASES[name].options
+    unbounded = _core.score(models.choose(**options | {"segments": 0}), original)
+    assert unbounded["segments"] > 10 * options["segments"]

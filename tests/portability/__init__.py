@@ -1,0 +1,1 @@
+"""Every build on every machine writes the same bytes: `make portability`."""
