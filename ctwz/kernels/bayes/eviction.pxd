@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint32_t
 
 from ctwz.kernels.bayes.estimators cimport KT
-from ctwz.kernels.bayes.history cimport context_end
+from ctwz.kernels.bayes.history cimport MAX_ROOTS, context_end
 from ctwz.kernels.bayes.pool cimport (
     ANCHOR_DEPTH,
     NEWER,
@@ -12,6 +12,7 @@ from ctwz.kernels.bayes.pool cimport (
     Pool,
     Segment,
     enqueue,
+    fetch_segment,
     oldest_leaf,
     release_segment,
     replace_child,
@@ -19,6 +20,7 @@ from ctwz.kernels.bayes.pool cimport (
 )
 from ctwz.kernels.bayes.tree cimport Trees, head_depth
 from ctwz.kernels.job cimport Job, keep_going
+from ctwz.kernels.platform cimport checked
 
 
 cdef struct Caps:
@@ -72,21 +74,32 @@ cdef inline void enforce_caps(Trees* trees, const Caps* caps) noexcept nogil:
         trim_history(trees, caps.history_margin)
 
 
-cdef inline void clear_root(Trees* trees, Segment* anchor, Job* job) noexcept nogil:
-    """Free all that hangs from an anchor, children first. Stops short if the job is cancelled."""
-    cdef Segment* segment = anchor
-    cdef Segment* parent
-    cdef uint32_t child
-    cdef int side
-    while keep_going(job, trees.history.time >> 3):
-        side = segment.links[0] == NONE
-        child = NONE if segment.is_leaf else segment.links[side]
-        if child != NONE:
-            segment.links[side] = NONE
-            segment = segment_at(&trees.pool, child)
-        elif segment == anchor:
-            return
-        else:
-            parent = segment_at(&trees.pool, segment.parent)
-            release_segment(&trees.pool, segment)
-            segment = parent
+cdef inline Segment* clear_next(Pool* pool, Segment* segment) noexcept nogil:
+    """One move of a walk that frees children before parents. Return where it goes on, or NULL."""
+    cdef int side = segment.links[0] == NONE
+    cdef uint32_t following = NONE if segment.is_leaf else segment.links[side]
+    if following != NONE:
+        segment.links[side] = NONE
+    elif segment.depth == ANCHOR_DEPTH:
+        return NULL
+    else:
+        following = segment.parent
+        release_segment(pool, segment)
+    return fetch_segment(pool, following)
+
+
+cdef inline void clear_tree(Trees* trees, uint32_t first_anchor, Job* job) noexcept nogil:
+    """Free a tree's segments, or stop short if the job is cancelled.
+
+    The walks from its roots take turns, so that their cache misses overlap.
+    """
+    cdef Segment* walks[MAX_ROOTS]
+    cdef int i, kept, count = trees.roots
+    for i in range(count):
+        walks[checked(i, MAX_ROOTS)] = segment_at(&trees.pool, first_anchor + i)
+    while count and keep_going(job, trees.history.time >> 3):
+        kept = 0
+        for i in range(count):
+            walks[kept] = clear_next(&trees.pool, walks[i])
+            kept += walks[kept] != NULL
+        count = kept

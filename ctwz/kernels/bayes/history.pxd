@@ -17,6 +17,7 @@ cdef enum ContextKind:  # in the order of models.names.CONTEXTS
     STREAM
 
 cdef enum:
+    MAX_ROOTS = 255
     WORD_BITS = 56  # what eight bytes hold below any address
 
 

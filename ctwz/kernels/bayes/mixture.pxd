@@ -7,7 +7,7 @@ new tree at the end of each stride.
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memmove
 
-from ctwz.kernels.bayes.eviction cimport clear_root
+from ctwz.kernels.bayes.eviction cimport clear_tree
 from ctwz.kernels.bayes.numbers cimport TINY, at_least
 from ctwz.kernels.bayes.pool cimport ANCHOR_DEPTH, segment_at
 from ctwz.kernels.bayes.tree cimport Trail, Trees, find_path
@@ -72,10 +72,7 @@ cdef inline void drop_hypothesis(Mixture* mixture, int64_t index, Job* job) noex
     """Free a tree. If the job is cancelled meanwhile, the mixture must not predict again."""
     cdef Hypothesis* place = hypothesis_at(mixture, index)
     cdef Hypothesis dropped = place[0]
-    cdef uint32_t anchors = first_anchor(mixture, dropped.slot)
-    cdef int root
-    for root in range(mixture.trees.roots):
-        clear_root(&mixture.trees, segment_at(&mixture.trees.pool, anchors + root), job)
+    clear_tree(&mixture.trees, first_anchor(mixture, dropped.slot), job)
     mixture.live -= 1
     memmove(place, place + 1, (mixture.live - index) * sizeof(Hypothesis))
     hypothesis_at(mixture, mixture.live)[0] = dropped

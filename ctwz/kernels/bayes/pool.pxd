@@ -11,7 +11,7 @@ Segment 0 is the queue's head. After it come the anchors: one for each root of e
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from ctwz.kernels.bayes.estimators cimport Estimator, Tally, release_tally
-from ctwz.kernels.platform cimport checked
+from ctwz.kernels.platform cimport checked, prefetch
 
 
 cdef enum:  # a leaf's use of `links`
@@ -47,6 +47,14 @@ cdef inline Segment* segment_at(const Pool* pool, uint32_t index) noexcept nogil
     return &pool.segments[checked(index, pool.capacity)]
 
 
+cdef inline Segment* fetch_segment(const Pool* pool, uint32_t index) noexcept nogil:
+    """`segment_at`, for one that is needed soon. It may lie across two cache lines."""
+    cdef Segment* segment = segment_at(pool, index)
+    prefetch(segment)
+    prefetch(&segment.tally.counts[1])
+    return segment
+
+
 cdef inline uint32_t index_of(const Pool* pool, const Segment* segment) noexcept nogil:
     return segment - pool.segments
 
@@ -57,6 +65,7 @@ cdef inline Segment* new_segment(Pool* pool) noexcept nogil:
     if pool.first_free:
         segment = segment_at(pool, pool.first_free)
         pool.first_free = segment.parent
+        fetch_segment(pool, pool.first_free)
         return segment
     pool.last_used += 1
     return segment_at(pool, pool.last_used)

@@ -1,17 +1,18 @@
 """Fetching the rest of a byte's paths into the cache. It never changes a prediction.
 
 A way down is a chain of cache misses, each waiting for the last. Walking the ways of all the
-byte's bits side by side lets their misses overlap. The encoder knows the byte. The decoder guesses
-it from the two before, and scouts again after each bit that it got wrong.
+byte's bits side by side lets their misses overlap. Each walk leaves a trail, which the real
+way down follows for as long as it proves right. The encoder knows the byte. The decoder guesses it
+from the two before, and scouts again after each bit that it got wrong.
 """
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from ctwz.kernels.bayes.history cimport History, context_bit, context_end, remember, root_number
 from ctwz.kernels.bayes.mixture cimport SCOUTED_TREES, Mixture, first_anchor, hypothesis_at
-from ctwz.kernels.bayes.pool cimport NONE, Pool, Segment, segment_at
+from ctwz.kernels.bayes.pool cimport NONE, Pool, Segment, fetch_segment, segment_at
 from ctwz.kernels.bayes.tree cimport TRAIL_LENGTH, Trail
-from ctwz.kernels.platform cimport checked, prefetch
+from ctwz.kernels.platform cimport checked
 
 
 cdef enum:
@@ -56,9 +57,7 @@ cdef inline int advance_walks(
         segment = segment_at(&pool, walk.segment)
         walk.segment = segment.links[context_bit(&history, walk.end, segment.depth)]
         walk.segment &= segment.is_leaf - 1  # a mask, since a branch here is unpredictable
-        segment = segment_at(&pool, walk.segment)
-        prefetch(segment)
-        prefetch(&segment.tally.counts[1])
+        fetch_segment(&pool, walk.segment)
         walks[kept] = walk
         kept += walk.segment != NONE
     return kept
