@@ -14,7 +14,10 @@ MAX_QUADRATIC_WORK = 1 << 32  # strides times bits
 MAX_QUADRATIC_MEMORY = 4 << 30
 
 ROOTS = {"bytes": 255, "phase": 8, "stream": 1}
-AUTO_STRIDES = 64  # into how many `ptw` cuts a block when no stride is given
+# Into how many strides `ptw` cuts a block when none is given. Each halving adds a level of trees.
+# Deep trees over a long block outgrow the cache and the cap that they share, so they get fewer.
+AUTO_STRIDES, FEW_AUTO_STRIDES = 64, 16
+LONG_BLOCK, DEEP_TREE = 256 << 10, 32
 MAX_CELLS = 20  # in one `ptw` estimator: its height
 CELLS_PER_SEGMENT = 3  # what the cap on segments allows them on average
 
@@ -95,7 +98,8 @@ def make_plan(model: Bayes, size: int) -> Plan:
 
 def choose_stride(model: Bayes, size: int) -> int:
     if model.name == "ptw" and not model.stride:
-        return 8 * max(1, -(-size // AUTO_STRIDES))
+        crowded = size > LONG_BLOCK and model.depth > DEEP_TREE
+        return 8 * max(1, -(-size // (FEW_AUTO_STRIDES if crowded else AUTO_STRIDES)))
     return model.stride or 8 * size + 1
 
 
