@@ -17,8 +17,8 @@ def section(calgary: Path) -> str:
     return f"""\
 ## Infinite depth in finite memory
 
-Misawa, "有限メモリで動作する無限深さ文脈木重み付け法の実現" (a thesis on infinite-depth context tree
-weighting that runs in finite memory). All runs use `-m infinite --textbook`.
+Misawa, "有限メモリで動作する無限深さ文脈木重み付け法の実現" (a thesis on infinite-depth
+context tree weighting that runs in finite memory). All runs use `-m infinite --textbook`.
 
 ### Size against the limit on segments
 

@@ -30,7 +30,7 @@ def save_plot(path: str, title: str, analyses: Sequence[Analysis]) -> None:
         figure = require("matplotlib.figure", extra="plot").Figure((10, 4), layout="constrained")
         axes = figure.add_subplot(title=title, xlabel="offset in bytes", ylabel="bits a byte")
         draw(axes, analyses)
-        figure.legend(loc="outside lower center", ncols=4, frameon=False)
+        figure.legend(loc="outside lower center", ncols=3, frameon=False)
         figure.savefig(path, format=path[-3:].lower(), dpi=120)
 
 
