@@ -21,7 +21,7 @@ LONGEST_CODED = 300
 @lru_cache(maxsize=1000)
 def run_model(model, payload, size):
     """The models have targets of their own, so only short blocks of level 1 are run here."""
-    if size > LONGEST_CODED or model.descriptor()[0] != 1:
+    if size > LONGEST_CODED or model != models.choose(level=1):
         raise ctwz.CorruptError("too slow to fuzz")
     return _core.decode(model, payload, size)
 

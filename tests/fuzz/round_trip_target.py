@@ -9,6 +9,7 @@ from functools import cache
 
 from corpus import kinds
 from ctwz import _core, models
+from tests.golden.cases import LEVELS
 
 SOURCES = [source for group in kinds.KINDS.values() for source in group]
 REPEAT, FILL, OVERWRITE = range(len(SOURCES), len(SOURCES) + 3)
@@ -16,7 +17,7 @@ STEP = struct.Struct("<BHH")  # what, from where, how many
 LONGEST_STEP = 20_000
 
 # How pieces are cut and filtered is the same at every level, so the slow ones get less data.
-LONGEST = {level: 60_000 // level for level in models.forest.IDS}
+LONGEST = {level: 60_000 // level for level in LEVELS}
 
 
 @cache
@@ -43,7 +44,7 @@ def splice(recipe, longest):
 
 def run(data):
     """Return whether a block was coded."""
-    level = models.forest.IDS[int.from_bytes(data[:1]) % len(models.forest.IDS)]
+    level = LEVELS[int.from_bytes(data[:1]) % len(LEVELS)]
     model, original = models.choose(level=level), splice(data[1:], LONGEST[level])
     payload = _core.encode(model, original) if original else None
     if payload is not None:
@@ -57,4 +58,4 @@ def seeds():
         return bytes([level - 1]) + b"".join(STEP.pack(*step) for step in steps)
 
     every_source = [recipe(1, what) for what in range(len(SOURCES))]
-    return every_source + [recipe(level, level) for level in models.forest.IDS]
+    return every_source + [recipe(level, level) for level in LEVELS]

@@ -2,12 +2,13 @@
 
 import hashlib
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(include=["ctwz"]):
-    import ctwz.models.bayes  # noqa: F401 (ctwz itself would import it later, uninstrumented)
+    import ctwz.models.bayes  # ctwz itself would import it later, uninstrumented
 
 from tests.fuzz.targets import TARGETS
 
@@ -15,6 +16,8 @@ from tests.fuzz.targets import TARGETS
 def main():
     program, name, folder, *arguments = sys.argv
     target = TARGETS[name]
+    for engine in ctwz._core.ENGINES.values():  # libFuzzer counts the edges of what is loaded
+        import_module(engine)
     for seed in target.seeds():
         Path(folder, hashlib.sha1(seed).hexdigest()).write_bytes(seed)
     atheris.Setup([program, *arguments], target.run)

@@ -45,6 +45,11 @@ def half_noise(size):
     return kinds.text(size // 2) + kinds.noise(size // 2)
 
 
+def long_text(size):
+    """Long enough for a ranked alphabet and for the largest node tables, with long matches."""
+    return kinds.text(15_000) + kinds.phrases(size) + kinds.text(15_000, seed=1)
+
+
 def padded(size):
     return kinds.text(3000).ljust(size - 3000, b"\0") + kinds.text(3000, seed=1)
 
@@ -68,7 +73,7 @@ def forest_cases():
         for source in sources:
             yield f"kind-{source.__name__}", case(source, 9001)
     for level in (1, 6):
-        yield f"ranked-{level}", case(kinds.phrases, (1 << 20) + 1000, level=level)
+        yield f"long-text-{level}", case(long_text, 1 << 20, level=level)
     for depth in (0, 16):
         yield f"depth-{depth}", case(kinds.text, 2000, depth=depth)
 
