@@ -12,7 +12,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # A fused multiply-add rounds once where the format rounds twice, so contraction stays off.
-FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing", "-Wno-psabi"]
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing", "-fwrapv", "-Wno-psabi"]
 if os.environ.get("CTWZ_CHECKED") == "1":
     FLAGS.append("-DCTWZ_CHECKED")
 EXTRA_FLAGS = shlex.split(os.environ.get("CTWZ_CFLAGS", ""))

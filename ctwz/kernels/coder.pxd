@@ -62,6 +62,16 @@ cdef inline void start_decoder(Coder* coder, const uint8_t* payload, int64_t siz
     coder.value |= get_word(coder)
 
 
+cdef inline void refill(Coder* coder, bint decoding) noexcept nogil:
+    if unlikely(coder.width >> 32 == 0):
+        coder.width <<= 32
+        if decoding:
+            coder.value = coder.value << 32 | get_word(coder)
+        else:
+            put_word(coder, coder.value >> 32)
+            coder.value <<= 32
+
+
 cdef inline uint32_t code_bit(
     Coder* coder, bint decoding, uint32_t bit, uint32_t chance_of_one
 ) noexcept nogil:
@@ -77,15 +87,28 @@ cdef inline uint32_t code_bit(
         coder.value -= split & if_zero
     else:
         raise_low_end(coder, split & if_zero)
-    coder.width = split if bit else coder.width - split
-    if unlikely(coder.width >> 32 == 0):
-        coder.width <<= 32
-        if decoding:
-            coder.value = coder.value << 32 | get_word(coder)
-        else:
-            put_word(coder, coder.value >> 32)
-            coder.value <<= 32
+    coder.width = split + ((coder.width - 2 * split) & if_zero)
+    refill(coder, decoding)
     return bit
+
+
+cdef inline uint32_t code_bits(
+    Coder* coder, bint decoding, uint32_t number, int count
+) noexcept nogil:
+    """Write or read a number of up to 31 bits, all its values alike.
+
+    The width is first cut to a power of two, so decoding needs no division. That costs under a
+    bit for a whole run of calls.
+    """
+    cdef int shift = 63 - leading_zeros(coder.width) - count
+    coder.width = <uint64_t>1 << shift
+    if decoding:
+        number = coder.value >> shift & ((<uint32_t>1 << count) - 1)
+        coder.value &= coder.width - 1
+    else:
+        raise_low_end(coder, <uint64_t>number << shift)
+    refill(coder, decoding)
+    return number
 
 
 cdef inline int64_t finish_encoder(Coder* coder) noexcept nogil:

@@ -1,14 +1,17 @@
 """What platform.h offers."""
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 
 cdef extern from "platform.h" nogil:
     bint likely "likely_"(bint condition)
     bint unlikely "unlikely_"(bint condition)
     void prefetch "__builtin_prefetch"(const void* address)
+    int magnitude "__builtin_abs"(int number)
     int leading_zeros "__builtin_clzll"(uint64_t nonzero)
     int trailing_zeros "__builtin_ctzll"(uint64_t nonzero)
+    uint32_t reverse_bytes "__builtin_bswap32"(uint32_t word)
 
     # `index` itself. A CTWZ_CHECKED build aborts unless 0 <= index < size.
     int64_t checked(int64_t index, int64_t size)
@@ -22,3 +25,9 @@ cdef extern from "platform.h" nogil:
     # Pages cost nothing until they are touched.
     void* allocate_table(size_t size)
     void free_table(void* table, size_t size)
+
+
+cdef inline uint64_t word_at(const uint8_t* data, int64_t index, int64_t size) noexcept nogil:
+    cdef uint64_t word
+    memcpy(&word, data + checked(index, size - 7), 8)
+    return word

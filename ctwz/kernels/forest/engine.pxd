@@ -1,38 +1,136 @@
-"""An order-1 model that holds the forest's place."""
+"""Runs one block: codes its plan, and then each piece."""
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.string cimport memcpy, memset
 
-from ctwz.kernels.coder cimport bits_written, code_bit
-from ctwz.kernels.job cimport DECODE, Job, keep_going, unwrap_job
-from ctwz.kernels.platform cimport allocate_table, free_table
+from ctwz.kernels.coder cimport bits_written, code_bits
+from ctwz.kernels.forest.arena cimport Arena, claim, release
+from ctwz.kernels.forest.filters cimport filter_piece
+from ctwz.kernels.forest.loops cimport Loop, loop_for
+from ctwz.kernels.forest.model cimport Forest
+from ctwz.kernels.forest.plan cimport Piece, Plan, code_plan, most_pieces, start_of
+from ctwz.kernels.forest.planting cimport begin_piece, plant_forest
+from ctwz.kernels.forest.ranking cimport rank_bytes
+from ctwz.kernels.forest.recipe cimport COPY, RAW
+from ctwz.kernels.forest.repeats cimport Repeats, anchor_slots
+from ctwz.kernels.forest.survey cimport plan_pieces
+from ctwz.kernels.job cimport DECODE, SCORE, Job, keep_going, unwrap_job
+from ctwz.kernels.platform cimport checked
+
+
+cdef enum:
+    SPAN = 2048  # bytes between looks at the monitor
+
+
+cdef struct Block:
+    Job* job
+    Forest* forest
+    Loop loop
+    uint8_t* data  # as the model sees it: filtered
+    Plan plan
+    Arena arena
+
+
+cdef inline void copy_piece(uint8_t* data, int64_t start, const Piece* piece) noexcept nogil:
+    """A distance that does not reach into the past, which no encoder writes, leaves zeros."""
+    cdef int64_t source = start - piece.argument
+    cdef int64_t length
+    while 0 <= source < start < piece.end:
+        length = min(start - source, piece.end - start)
+        memcpy(data + checked(start + length - 1, piece.end) - length + 1, data + source, length)
+        start += length
+
+
+cdef inline void spread_cost(Job* job, int64_t start, int64_t end) noexcept nogil:
+    """Share what was written since the last byte was scored among these."""
+    cdef double written
+    cdef int64_t i
+    if job.costs != NULL:
+        written = bits_written(&job.coder)
+        for i in range(start, end):
+            job.costs[i] += (written - job.bits) / (end - start)
+        job.bits = written
+
+
+cdef inline void code_raw(Job* job, uint8_t* data, int64_t start, int64_t end) noexcept nogil:
+    cdef int64_t i
+    for i in range(start, end):
+        data[i] = code_bits(&job.coder, job.task == DECODE, data[i], 8)
+    spread_cost(job, start, end)
+
+
+cdef inline bint code_piece(Block* block, const Piece* piece, int64_t start) noexcept nogil:
+    """Return whether to go on."""
+    cdef int64_t end
+    if piece.kind == COPY:
+        copy_piece(block.data, start, piece)
+        return True
+    if piece.kind != RAW:
+        begin_piece(block.forest, &block.plan, piece)
+        block.loop = loop_for(block.forest.profile.shape)
+    while start < piece.end:
+        if not keep_going(block.job, start):
+            return False
+        end = min(start + SPAN, piece.end)
+        if piece.kind == RAW:
+            code_raw(block.job, block.data, start, end)
+        else:
+            block.loop(block.forest, block.job, block.data, start, end)
+        start = end
+    return True
+
+
+cdef inline void code_pieces(Block* block) noexcept nogil:
+    cdef const Plan* plan = &block.plan
+    cdef bint decoding = block.job.task == DECODE
+    cdef int i
+    spread_cost(block.job, 0, block.job.size)  # the plan's
+    for i in range(plan.count):
+        if not decoding:
+            filter_piece(&plan.pieces[i], block.data, start_of(plan, i), False)
+        if not code_piece(block, &plan.pieces[i], start_of(plan, i)):
+            return
+    # Copies were taken from filtered bytes, for the model's sake, so they are taken again.
+    for i in range(plan.count if decoding else 0):
+        filter_piece(&plan.pieces[i], block.data, start_of(plan, i), True)
+        if plan.pieces[i].kind == COPY:
+            copy_piece(block.data, start_of(plan, i), &plan.pieces[i])
+
+
+cdef inline int survey_block(Block* block, int64_t shortest_copy) except -1:
+    cdef Job* job = block.job
+    cdef Repeats repeats
+    repeats.slots = anchor_slots(job.size)
+    repeats.anchors = <uint32_t*>claim(&block.arena, repeats.slots * sizeof(uint32_t))
+    block.data = <uint8_t*>claim(&block.arena, job.size + 1)
+    with nogil:
+        memcpy(block.data, job.data, job.size)
+        plan_pieces(&block.plan, job, &repeats, block.data, shortest_copy)
+        rank_bytes(&block.plan, block.data)
+    return 0
 
 
 cdef inline dict run_forest(model, capsule):
+    """Scoring also reports the plan, as "pieces": each one's kind, end and argument."""
     cdef Job* job = unwrap_job(capsule)
-    cdef int32_t* table = <int32_t*>allocate_table(4 << 16)
-    cdef int32_t* cell
-    cdef int64_t i
-    cdef uint32_t node, bit, previous = 0
-    cdef int k
-    if table == NULL:
-        raise MemoryError
-    with nogil:
-        for i in range(job.size):
-            if i & 4095 == 0 and not keep_going(job, i):
-                break
-            node = 1
-            for k in range(7, -1, -1):
-                cell = table + (previous << 8 | node)
-                bit = code_bit(&job.coder, job.task == DECODE, job.data[i] >> k & 1,
-                               <uint32_t>(cell[0] + 32768) << 16)
-                cell[0] += ((32700 if bit else -32700) - cell[0]) >> 4
-                node += node + bit
-            previous = node & 255
-            if job.task == DECODE:
-                job.data[i] = previous
-            if job.costs != NULL:
-                job.costs[i] = bits_written(&job.coder) - job.bits
-                job.bits = bits_written(&job.coder)
+    cdef Block block
+    cdef Plan* plan = &block.plan
+    cdef Piece piece
+    memset(&block, 0, sizeof(block))
+    block.job = job
+    block.data = job.data
+    try:
+        plan.pieces = <Piece*>claim(&block.arena, most_pieces(job.size) * sizeof(Piece))
+        if job.task != DECODE:
+            survey_block(&block, model.shortest_copy)
+        code_plan(&job.coder, job.task == DECODE, plan, job.size)
+        block.forest = plant_forest(&block.arena, model, plan, job.size)
+        with nogil:
+            code_pieces(&block)
+        if job.task != SCORE:
+            return {}
         job.bits = bits_written(&job.coder)
-    free_table(table, 4 << 16)
-    return {}
+        pieces = [(piece.kind, piece.end, piece.argument) for piece in plan.pieces[:plan.count]]
+        return {"pieces": pieces}
+    finally:
+        release(&block.arena)

@@ -1,0 +1,69 @@
+"""Probabilities and log-odds in fixed point, and the sixteen paths through a step.
+
+A step codes a digit from 0 to 15 as four binary decisions, top bit first. Lane 1 holds the first
+decision, and the decision after lane n is in lane 2n + bit. Lane 0 is spare.
+
+    lean    probability of a 1, less one half, times 2**15
+    input   log2 odds times 2**11
+    logit   log2 odds times 2**9: an input times a weight in units of 2**-14, over 2**16
+"""
+
+from libc.stdint cimport int16_t, uint16_t, uint32_t, uint64_t
+
+from ctwz.kernels.lanes cimport (
+    absolute, broadcast, by_depth, highest, lanes, lowest, rough_log2, with_sign,
+)
+from ctwz.kernels.platform cimport checked
+
+
+cdef enum:
+    CERTAIN = 16383  # the strongest lean
+    NO_DIGIT = 16
+    SQUASH_SIZE = 4096  # log2 odds from -16 to 16, in steps of 1/128
+
+
+cdef struct Tables:
+    lanes paths[17]  # by digit: -1 in the four lanes that it passes through
+    lanes signs[17]  # by digit: 1 or -1 in those lanes, as the decision is 1 or 0
+    lanes ones[17]  # by digit: 32767 where the decision is 1
+    uint16_t chances[SQUASH_SIZE]  # in units of 2**-16
+
+
+cdef inline void fill_tables(Tables* tables) noexcept nogil:
+    cdef int digit, depth, lane, i
+    for digit in range(16):
+        for depth in range(4):
+            lane = (16 + digit) >> (4 - depth)
+            (<int16_t*>&tables.paths[digit])[lane] = -1
+            (<int16_t*>&tables.signs[digit])[lane] = 2 * (digit >> (3 - depth) & 1) - 1
+            (<int16_t*>&tables.ones[digit])[lane] = 32767 * (digit >> (3 - depth) & 1)
+    cdef uint64_t odds = 4283353945U  # 2**32 times 2**(-1/256), the middle of the first step
+    cdef uint64_t chance
+    for i in range(SQUASH_SIZE // 2):
+        chance = ((odds << 17) // (odds + (<uint64_t>1 << 32)) + 1) >> 1
+        tables.chances[SQUASH_SIZE // 2 - 1 - i] = chance
+        tables.chances[SQUASH_SIZE // 2 + i] = 65536 - chance
+        odds = odds * 4271771996U >> 32  # 2**32 times 2**(-1/128)
+
+
+cdef inline lanes squash_steps(lanes logits) noexcept nogil:
+    """Where in `chances` each logit's chance of a 1 is. Chances run from 1 to 65535."""
+    cdef lanes steps = (logits >> 2) + broadcast(SQUASH_SIZE // 2)
+    return lowest(highest(steps, broadcast(0)), broadcast(SQUASH_SIZE - 1))
+
+
+cdef inline uint64_t chance_in(const Tables* tables, const lanes* steps, int lane) noexcept nogil:
+    return tables.chances[checked((<const uint16_t*>steps)[lane], SQUASH_SIZE)]
+
+
+cdef inline lanes error_of(const Tables* tables, uint64_t chances, uint32_t digit) noexcept nogil:
+    """Each outcome less its chance, times 2**15, from the four chances along a digit's path."""
+    cdef lanes halves = by_depth(chances) >> 1 & broadcast(32767)
+    return (tables.ones[digit] - halves) & tables.paths[digit]
+
+
+cdef inline lanes stretch(lanes lean) noexcept nogil:
+    """A lean as an input. The likelier outcome's logarithm is taken as a straight line."""
+    cdef lanes strength = absolute(lean)
+    cdef lanes rarer = broadcast(16384) - strength
+    return with_sign(broadcast(14 * 2048) - rough_log2(rarer) + (strength >> 3), lean)

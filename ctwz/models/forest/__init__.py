@@ -1,0 +1,90 @@
+"""Settings of the forest, the default model."""
+
+from typing import NamedTuple, Self
+
+from ctwz.errors import CorruptError
+from ctwz.models.forest.presets import KINDS, PRESETS
+from ctwz.models.forest.profiles import Profile, make_profile
+
+DEFAULT_LEVEL = 6
+LEVELS = {level: level for level in range(1, 10)}  # the preset that each level writes today
+IDS = PRESETS.keys()
+
+MIB = 1 << 20
+NODE_BYTES = MATCH_LINE_BYTES = 64
+WEIGHT_BYTES = 32
+FIXED_BYTES = 6 * MIB  # the histories, and each kind's streak weights and directory
+
+
+class TableSizes(NamedTuple):
+    node_pairs: int
+    weights: int
+    match_lines: int
+    matchers: int
+
+
+class Forest(NamedTuple):
+    preset: int
+    depth: int | None = None
+
+    @classmethod
+    def choose(cls, level: int | None, depth: int | None) -> Self:
+        if level is not None and level not in LEVELS:
+            raise ValueError(f"the level must be from 1 to 9, not {level}")
+        if depth is not None and not 0 <= depth <= 255:
+            raise ValueError(f"--depth must be from 0 to 255 bits for the forest, not {depth}")
+        return cls(LEVELS[level or DEFAULT_LEVEL], depth)
+
+    @classmethod
+    def from_descriptor(cls, descriptor: bytes) -> Self:
+        if len(descriptor) > 2:
+            raise CorruptError("corrupt model settings")
+        return cls(*descriptor)
+
+    @property
+    def engine(self) -> str:
+        return "forest"
+
+    @property
+    def label(self) -> str:
+        return f"forest-{self.preset}"
+
+    @property
+    def block_size(self) -> int:
+        return PRESETS[self.preset].block_mib * MIB
+
+    @property
+    def shortest_copy(self) -> int:
+        return PRESETS[self.preset].shortest_copy
+
+    def descriptor(self) -> bytes:
+        return bytes([self.preset] if self.depth is None else [self.preset, self.depth])
+
+    def profile(self, kind: int) -> Profile:
+        return make_profile(PRESETS[self.preset], KINDS[kind], self.depth)
+
+    def table_sizes(self, modelled: int) -> TableSizes:
+        """For a block in which so many bytes are modelled."""
+        preset = PRESETS[self.preset]
+        pairs = min(modelled * preset.contexts // 2 + 64, preset.node_mib * MIB // NODE_BYTES // 2)
+        sets = preset.selectors * min(modelled // 16 + 256, 2048)
+        return TableSizes(
+            node_pairs=pairs,
+            weights=sets * (preset.contexts + preset.trees + preset.matchers + 3),
+            match_lines=min(modelled // 8 + 16, preset.match_mib * MIB // MATCH_LINE_BYTES),
+            matchers=preset.matchers,
+        )
+
+    def memory(self, size: int) -> int:
+        tables = self.table_sizes(size)
+        survey = size + size // 8 + size // 5  # a filtered copy, the anchors and the plan
+        return (
+            FIXED_BYTES
+            + survey
+            + 2 * tables.node_pairs * NODE_BYTES
+            + tables.weights * WEIGHT_BYTES
+            + tables.match_lines * tables.matchers * MATCH_LINE_BYTES
+        )
+
+    def check_size(self, size: int) -> None:
+        """The forest takes linear time, so no block is too long."""

@@ -1,0 +1,60 @@
+"""Puts a preset and a kind of piece together, into what the kernel loads."""
+
+from typing import NamedTuple
+
+from ctwz.models.forest.fields import FIELDS, GROUPS, Field
+from ctwz.models.forest.presets import CHAINS, Kind, Paces, Preset
+
+Pair = tuple[Field, Field]
+
+
+class Profile(NamedTuple):
+    trees: list[list[Pair]]  # each from its root down
+    selectors: list[Pair]
+    match_orders: tuple[int, ...]
+    streaks: bool
+    voting: bool
+    paces: Paces
+    slowest_rate: int
+    trust: int
+    feature_groups: int
+
+
+def pair(name: str) -> Pair:
+    first, _, second = name.partition("+")
+    return FIELDS[first], FIELDS[second or "o0"]
+
+
+def within_depth(names: list[str], depth: int) -> list[str]:
+    """Drop the byte tree's nodes that look back more than `depth` bits. Its root may stay."""
+    too_deep = {name for name in CHAINS[0].split() if sum(f.bits for f in pair(name)) > depth}
+    return [name for name in names if name not in too_deep] or ["o0"]
+
+
+def grow_trees(names: list[str], most: int) -> list[list[str]]:
+    """Chain the contexts that extend one another. Each of the rest is a tree of one node."""
+    chains = ([name for name in chain.split() if name in names] for chain in CHAINS)
+    trees = [chain for chain in chains if len(chain) > 1][:most]
+    return trees + [[name] for name in names if not any(name in tree for tree in trees)]
+
+
+def make_profile(preset: Preset, kind: Kind, depth: int | None) -> Profile:
+    names = kind.contexts.split()[: preset.contexts]
+    if depth is not None:
+        names = within_depth(names, depth)
+    selectors = kind.selectors.split()[: preset.selectors]
+    groups = 0
+    for name in names + selectors:
+        for field in pair(name):
+            groups |= GROUPS[field.feature]
+    return Profile(
+        trees=[[pair(name) for name in tree] for tree in grow_trees(names, preset.trees)],
+        selectors=[pair(name) for name in selectors],
+        match_orders=kind.match_orders[: preset.matchers],
+        streaks=preset.streaks,
+        voting=preset.voting,
+        paces=preset.paces,
+        slowest_rate=kind.slowest_rate,
+        trust=(1024 - preset.doubt) << 22,
+        feature_groups=groups,
+    )
