@@ -6,11 +6,12 @@ import pytest
 from samples import parse, split
 
 import ctwz
+from corpus import kinds
 from ctwz import _core, models
 from ctwz.models import names
 
 from . import files, make
-from .cases import CASES
+from .cases import CASES, LEVELS
 
 frozen = pytest.mark.skipif(not files.FOLDER.exists(), reason="format 1 is not frozen yet")
 
@@ -63,7 +64,7 @@ def test_the_cases_name_every_level_and_choice():
     def used(*keywords):
         return {tuple(map(case.options.get, keywords)) for case in CASES.values()}
 
-    assert used("level") >= set(product(models.forest.IDS))
+    assert used("level") >= set(product(range(1, 10)))
     assert used("model") >= set(product(names.BAYES_MODELS))
     every_tree = set(product(names.BASES, names.ESTIMATORS, names.CONTEXTS))
     assert used("model", "estimator", "context") >= every_tree
@@ -84,3 +85,30 @@ def test_eviction_is_reached(name):
     original, options = CASES[name].original(), CASES[name].options
     unbounded = _core.score(models.choose(**options | {"segments": 0}), original)
     assert unbounded["segments"] > 10 * options["segments"]
+
+
+def pieces(name):
+    """The kind and the argument of each piece that the forest cuts the case into."""
+    found = _core.score(models.choose(**CASES[name].options), CASES[name].original())["pieces"]
+    return {(list(kinds.KINDS)[kind], argument) for kind, _, argument in found}
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_each_level_meets_every_kind_and_filter(level):
+    found = pieces(f"level-{level}")
+    assert {kind for kind, _ in found} == set(kinds.KINDS)
+    assert found >= {("X86", 0), ("X86", 1), ("SAMPLES", 2), ("SAMPLES", 300), ("RECORDS", 23)}
+
+
+@pytest.mark.parametrize("kind", kinds.KINDS)
+def test_each_generator_reaches_its_kind(kind):
+    for source in kinds.KINDS[kind]:
+        assert kind in dict(pieces(f"kind-{source.__name__}")), source.__name__
+
+
+@pytest.mark.parametrize("level", [1, 6])
+def test_the_long_text_is_long_enough_to_be_ranked(level):
+    case = CASES[f"long-text-{level}"]
+    ((kind, end, _),) = _core.score(models.choose(**case.options), case.original())["pieces"]
+    assert list(kinds.KINDS)[kind] == "TEXT"
+    assert end >= 1 << 20

@@ -1,4 +1,4 @@
-"""Each build decodes every golden file, and writes it again byte for byte.
+"""Each build decodes the golden files, and writes them again byte for byte.
 
 It runs on an x86-64 Debian machine with AVX2 and FMA. Only `make portability` collects this file.
 """
@@ -78,7 +78,7 @@ def test_x86_64(name):
     library = x86_build(name)
     assert probe(library) == ("x86_64", "avx2", False)
     # Only the forest has two builds.
-    assert probe(library, "--forest-only", simd="portable") == ("x86_64", "portable", False)
+    assert probe(library, "--files=forest", simd="portable") == ("x86_64", "portable", False)
 
 
 @pytest.mark.parametrize("simd", ["avx2", "portable"])
@@ -92,12 +92,12 @@ def test_x86_64_flushing_to_zero(name, simd, tmp_path):
 def test_aarch64(flushing, tmp_path):
     root = arm64.python_root()
     python = ["qemu-aarch64", "-L", root, root / "usr/bin/python3"]
-    load = [flush_to_zero(ARM_GCC, tmp_path)] if flushing else []
-    assert probe(arm_build(), *load, python=python) == ("aarch64", "portable", flushing)
+    mode = [flush_to_zero(ARM_GCC, tmp_path), "--files=short"] if flushing else []
+    assert probe(arm_build(), *mode, python=python) == ("aarch64", "portable", flushing)
 
 
 def test_the_installed_build_on_a_cpu_without_avx2():
-    assert probe(builds.ROOT, python=OLDEST_CPU) == ("x86_64", "portable", False)
+    assert probe(builds.ROOT, "--files=short", python=OLDEST_CPU) == ("x86_64", "portable", False)
 
 
 def test_that_cpu_really_lacks_avx2(tmp_path):

@@ -12,6 +12,12 @@ import ctwz
 from tests.golden import files
 from tests.golden.cases import CASES
 
+SELECTIONS = {
+    "all": list(CASES),
+    "forest": [name for name, case in CASES.items() if "model" not in case.options],
+    "short": [name for name in CASES if not name.startswith(("level-", "long-", "large-"))],
+}
+
 
 def flushes_to_zero():
     """Asked on a new thread, since that is where blocks are coded."""
@@ -22,13 +28,12 @@ def flushes_to_zero():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--load", help="a shared library to load first")
-    parser.add_argument("--forest-only", action="store_true")
+    parser.add_argument("--files", choices=SELECTIONS, default="all")
     arguments = parser.parse_args()
     if arguments.load:
         ctypes.CDLL(arguments.load)
-    for name, case in CASES.items():
-        if not (arguments.forest_only and "model" in case.options):
-            files.check(name)
+    for name in SELECTIONS[arguments.files]:
+        files.check(name)
     facts = {
         "library": str(Path(ctwz._core.__file__).parent.parent),
         "machine": platform.machine(),
