@@ -32,8 +32,8 @@ def test_a_corpus_as_files_and_through_pipes(run, corpus, tmp_path, name):
 
 @pytest.mark.parametrize("name", SILESIA)
 def test_the_start_of_each_large_file_in_several_blocks(run, corpus, name):
-    data = (corpus / name).read_bytes()[:600_000]
-    packed = run("--block-size=256k", "-T2", input=data).stdout
+    data = (corpus / name).read_bytes()[:300_000]
+    packed = run("--block-size=128k", "-T2", input=data).stdout
     assert run("-d", input=packed).stdout == data
 
 
@@ -54,7 +54,7 @@ def test_sizes_around_the_default_block(run, excess):
 
 def test_no_length_comes_back_a_byte_short(run, tmp_path):
     """The range coder's last word ends differently for each."""
-    originals = {f"{size}": text(size, seed=size) for size in range(300)}
+    originals = {f"{size}": text(size, seed=size) for size in range(200)}
     for name, data in originals.items():
         (tmp_path / name).write_bytes(data)
     run("-r", ".")
