@@ -21,7 +21,8 @@ OWN_OPTIONS = {
 TREE_DEFAULTS = {"context": "bytes", "estimator": "kt", "prior": 0.0625, "segments": 5_000_000}
 DEFAULTS: dict[str, dict[str, Any]] = {
     "ctw": {"depth": 64, "leaf_weight": 0.1},
-    "cts": {"depth": 52, "leaf_weight": 0.075, "estimator": "decay"},
+    # Switching cannot store a chain of inner nodes as one segment, so it needs more of them.
+    "cts": {"depth": 52, "leaf_weight": 0.075, "estimator": "decay", "segments": 10_000_000},
     "infinite": {"depth": INFINITE_DEPTH, "leaf_weight": 0.1, "path_limit": 64},
     "changepoint": {"stride": 2048, "hypotheses": 4, "change_rate": 0.001},
     "ptw": {},
