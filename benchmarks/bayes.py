@@ -11,7 +11,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ MOST_LOST = 0.002
 MOST_GROWTH = 13
 
 JOINED = ("paper1", "geo", "progc", "obj1")
-MEMORY_MIB = 256
+MEMORY_MIB = dict.fromkeys(MODELS, 256) | {"cts": 512}
 
 Row = list[str]
 
@@ -53,7 +53,7 @@ def measure(*command: object, data: bytes = b"") -> Run:
 
 
 def compress(data: bytes, model: str, *flags: object) -> Run:
-    return measure(CTWZ, "-T1", f"--memory={MEMORY_MIB}M", "-m", model, *flags, data=data)
+    return measure(CTWZ, "-T1", f"--memory={MEMORY_MIB[model]}M", "-m", model, *flags, data=data)
 
 
 def zpaq(path: Path) -> Run:
@@ -68,15 +68,15 @@ def judged(figure: str, holds: bool) -> str:
     return figure if holds else f"{figure} MISSED"
 
 
-def calgary(folder: Path) -> Iterator[Row]:
+def calgary(folder: Path, models: Sequence[str]) -> Iterator[Row]:
     """The programs take turns on each file, so that a busy machine slows them alike."""
     if not shutil.which("zpaq"):
         sys.exit("the speed targets need zpaq on the PATH")
-    runs: dict[str, list[Run]] = {name: [] for name in (*MODELS, "zpaq -m5")}
+    runs: dict[str, list[Run]] = {name: [] for name in (*models, "zpaq -m5")}
     sizes = [(folder / name).stat().st_size for name in CALGARY_14]
     for name in CALGARY_14:
         runs["zpaq -m5"].append(zpaq(folder / name))
-        for model in MODELS:
+        for model in models:
             runs[model].append(compress((folder / name).read_bytes(), model))
     seconds = {model: sum(run.seconds for run in each) for model, each in runs.items()}
     yield ["model", "mean bits a byte", "kB a second", "times zpaq's speed", "peak MiB"]
@@ -113,19 +113,19 @@ def joins(folder: Path) -> Iterator[Row]:
         ]
 
 
-def scaling(folder: Path, size: int) -> Iterator[Row]:
+def scaling(folder: Path, models: Sequence[str], size: int) -> Iterator[Row]:
     """How much longer `size` bytes take than their first tenth, and the most memory added."""
     text = b"".join((folder / name).read_bytes() for name in ("book1", "book2"))
     inputs = {"text": text[:size], "zeros": bytes(size), "1 kB repeated": synthetic.repeated(size)}
     yield ["model", *inputs, "most MiB over an empty input"]
-    for model in MODELS:
+    for model in models:
         row, peak = [model], 0.0
         for data in inputs.values():
             short, long = compress(data[: len(data) // 10], model), compress(data, model)
             growth = long.seconds / short.seconds
             row.append(judged(f"{growth:.1f}", growth <= MOST_GROWTH))
             peak = max(peak, long.peak_mib - compress(b"", model).peak_mib)
-        yield [*row, judged(f"{peak:.0f}", peak <= MEMORY_MIB)]
+        yield [*row, judged(f"{peak:.0f}", peak <= MEMORY_MIB[model])]
 
 
 def show(rows: Iterator[Row]) -> bool:
@@ -142,12 +142,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=("calgary", "joins", "scaling"))
     parser.add_argument("--size", type=int, default=1_000_000, help="of scaling's longer inputs")
+    parser.add_argument("--models", nargs="+", choices=MODELS, default=MODELS)
     options = parser.parse_args()
     folder = fetch.fetch() / "calgary"
     tables = {
-        "calgary": calgary(folder),
+        "calgary": calgary(folder, options.models),
         "joins": joins(folder),
-        "scaling": scaling(folder, options.size),
+        "scaling": scaling(folder, options.models, options.size),
     }
     missed = [show(rows) for name, rows in tables.items() if options.only in (None, name)]
     sys.exit(any(missed))

@@ -7,7 +7,7 @@ from corpus import fetch
 INTRODUCTION = """\
 # The papers' results
 
-`make reproduce` writes this page and its plots, in about ten minutes. Sizes are ideal code lengths
+`make reproduce` writes this page and its plots, in about 15 minutes. Sizes are ideal code lengths
 on the Calgary corpus or on seeded synthetic data, and do not depend on the machine.
 """
 

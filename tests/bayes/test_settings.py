@@ -60,7 +60,8 @@ def test_a_quadratic_run_is_refused_with_its_true_limit(depth):
 def test_default_memory_is_small_for_small_input_and_bounded_for_large(name):
     model = models.choose(model=name)
     assert model.memory(100) < 4 << 20
-    assert ctwz.Compressor(model=name).memory_needed(1 << 40) <= (512 if name == "cts" else 256) << 20
+    most_mib = 512 if name == "cts" else 256
+    assert ctwz.Compressor(model=name).memory_needed(1 << 40) <= most_mib << 20
 
 
 @pytest.mark.parametrize("name", BAYES_MODELS)
