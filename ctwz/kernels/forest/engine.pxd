@@ -3,9 +3,9 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from ctwz.kernels.coder cimport bits_written, code_bits
+from ctwz.kernels.coder cimport Coder, bits_written, code_bits
 from ctwz.kernels.forest.arena cimport Arena, claim, release
-from ctwz.kernels.forest.filters cimport filter_piece
+from ctwz.kernels.forest.filters cimport filter_piece, has_filters
 from ctwz.kernels.forest.loops cimport Loop, loop_for
 from ctwz.kernels.forest.model cimport Forest
 from ctwz.kernels.forest.plan cimport Piece, Plan, code_plan, most_pieces, start_of
@@ -53,9 +53,14 @@ cdef inline void spread_cost(Job* job, int64_t start, int64_t end) noexcept nogi
 
 
 cdef inline void code_raw(Job* job, uint8_t* data, int64_t start, int64_t end) noexcept nogil:
+    cdef Coder coder = job.coder
     cdef int64_t i
     for i in range(start, end):
-        data[i] = code_bits(&job.coder, job.task == DECODE, data[i], 8)
+        if job.task == DECODE:
+            data[i] = code_bits(&coder, True, 0, 8)
+        else:
+            code_bits(&coder, False, data[i], 8)
+    job.coder = coder
     spread_cost(job, start, end)
 
 
@@ -63,7 +68,8 @@ cdef inline bint code_piece(Block* block, const Piece* piece, int64_t start) noe
     """Return whether to go on."""
     cdef int64_t end
     if piece.kind == COPY:
-        copy_piece(block.data, start, piece)
+        if block.job.task == DECODE or block.data != block.job.data:
+            copy_piece(block.data, start, piece)
         return True
     if piece.kind != RAW:
         begin_piece(block.forest, &block.plan, piece)
@@ -102,11 +108,13 @@ cdef inline int survey_block(Block* block, int64_t shortest_copy) except -1:
     cdef Repeats repeats
     repeats.slots = anchor_slots(job.size)
     repeats.anchors = <uint32_t*>claim(&block.arena, repeats.slots * sizeof(uint32_t))
-    block.data = <uint8_t*>claim(&block.arena, job.size + 1)
     with nogil:
-        memcpy(block.data, job.data, job.size)
-        plan_pieces(&block.plan, job, &repeats, block.data, shortest_copy)
-        rank_bytes(&block.plan, block.data)
+        plan_pieces(&block.plan, job, &repeats, shortest_copy)
+        rank_bytes(&block.plan, job.data)
+    if has_filters(&block.plan):  # they work in place
+        block.data = <uint8_t*>claim(&block.arena, job.size)
+        with nogil:
+            memcpy(block.data, job.data, job.size)
     return 0
 
 

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from ctwz.kernels.forest.plan cimport Piece
+from ctwz.kernels.forest.plan cimport Piece, Plan
 from ctwz.kernels.forest.recipe cimport SAMPLES, X86
 from ctwz.kernels.forest.x86 cimport DISPLACEMENT, IMMEDIATE, Instruction, track_instruction
 from ctwz.kernels.platform cimport checked, reverse_bytes
@@ -50,6 +50,14 @@ cdef inline void convert_addresses(
         else:
             field = reverse_bytes(move_address(field, distance))
         memcpy(data + i + 1, &field, 4)
+
+
+cdef inline bint has_filters(const Plan* plan) noexcept nogil:
+    cdef int i
+    for i in range(plan.count):
+        if plan.pieces[i].kind in (SAMPLES, X86):
+            return True
+    return False
 
 
 cdef inline void filter_piece(

@@ -1,4 +1,4 @@
-"""Copies of the one loop that the compiler can unroll, for the shapes of the faster presets.
+"""Copies of the one loop that the compiler can unroll, for the fastest levels and the default.
 
 They all give the same results as `any_loop`, so a new preset needs none.
 """
@@ -17,13 +17,19 @@ cdef inline Shape light(int contexts, int selectors, bint streaks) noexcept nogi
     return Shape(contexts, 1, selectors, 1, streaks, False, False)
 
 
-cdef inline void loop_1(
+cdef inline void loop_of_2(
+    Forest* forest, Job* job, uint8_t* data, int64_t start, int64_t end
+) noexcept nogil:
+    code_span(forest, light(2, 2, False), job, data, start, end)
+
+
+cdef inline void loop_of_3(
     Forest* forest, Job* job, uint8_t* data, int64_t start, int64_t end
 ) noexcept nogil:
     code_span(forest, light(3, 2, False), job, data, start, end)
 
 
-cdef inline void loop_6(
+cdef inline void loop_of_7(
     Forest* forest, Job* job, uint8_t* data, int64_t start, int64_t end
 ) noexcept nogil:
     code_span(forest, light(7, 3, True), job, data, start, end)
@@ -40,8 +46,10 @@ cdef inline bint same(Shape one, Shape other) noexcept nogil:
 
 
 cdef inline Loop loop_for(Shape shape) noexcept nogil:
+    if same(shape, light(2, 2, False)):
+        return loop_of_2
     if same(shape, light(3, 2, False)):
-        return loop_1
+        return loop_of_3
     if same(shape, light(7, 3, True)):
-        return loop_6
+        return loop_of_7
     return any_loop

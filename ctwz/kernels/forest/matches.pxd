@@ -97,7 +97,7 @@ cdef inline void follow(
     matcher.length = (matcher.length + 1) & -right
     matcher.misses = matcher.misses << 1 | (not right)
     matcher.source = (matcher.source + 1) & -<int64_t>(alive & (matcher.misses & 255 != 255))
-    if matcher.length < max(matcher.order, LONG_MATCH):
+    if matcher.length < max(matcher.order, <uint32_t>LONG_MATCH):
         look_up(matcher, data, end, newer, older, lines, position_mask)
     alive = matcher.source != 0
     matcher.expected = data[checked(matcher.source, end)] & -alive

@@ -225,7 +225,8 @@ cdef inline void code_span(
             if not entered:
                 enter_contexts(forest, shape, False)
             byte = spell_byte(forest, shape, &outlook, &coder, decoding, byte)
-        data[position] = byte
+        if decoding:
+            data[position] = byte
         track_byte(&forest.history, forest.profile.feature_groups, data, position + 1)
         entered = not settled  # after a settled byte, the next is likely to be settled too
         if entered:

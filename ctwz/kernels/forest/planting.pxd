@@ -19,10 +19,10 @@ from ctwz.kernels.lanes cimport lanes
 from ctwz.kernels.platform cimport leading_zeros
 
 
-cdef inline int add_kind(Arena* arena, Forest* forest, model, uint32_t kind) except -1:
+cdef inline int add_kind(Arena* arena, Forest* forest, uint32_t kind, source) except -1:
     cdef Profile* profile = &forest.profiles[kind]
     cdef Weights* weights = <Weights*>claim(arena, sizeof(Weights))
-    load_profile(profile, kind, model.profile(kind))
+    load_profile(profile, kind, source)
     weights.directory = <uint32_t*>claim(arena, profile.directory_size * sizeof(uint32_t))
     start_weights(&forest.mixer, weights, profile.shape)
     forest.weights[kind] = weights
@@ -52,7 +52,7 @@ cdef inline Forest* plant_forest(Arena* arena, model, const Plan* plan, int64_t 
     for i in range(plan.count):
         kind = plan.pieces[i].kind
         if kind < MODELLED_KINDS and forest.weights[kind] == NULL:
-            add_kind(arena, forest, model, kind)
+            add_kind(arena, forest, kind, model.profile(kind, modelled))
     fill_tables(&forest.tables)
     build_alphabet(&forest.alphabet, &plan.ranking)
     start_history(&forest.history)

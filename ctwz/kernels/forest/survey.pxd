@@ -97,11 +97,11 @@ cdef inline void add_stretch(Survey* survey, int64_t end) noexcept nogil:
 
 
 cdef inline void plan_pieces(
-    Plan* plan, Job* job, Repeats* repeats, const uint8_t* data, int64_t shortest_copy
+    Plan* plan, Job* job, Repeats* repeats, int64_t shortest_copy
 ) noexcept nogil:
-    cdef Survey survey = Survey(plan, job, data, 0, 0)
+    cdef Survey survey = Survey(plan, job, job.data, 0, 0)
     cdef int64_t size = job.size
-    while next_repeat(repeats, data, size, survey.covered, shortest_copy):
+    while next_repeat(repeats, job.data, size, survey.covered, shortest_copy):
         if repeats.start > survey.covered:
             add_stretch(&survey, repeats.start)
         add_piece(&survey, COPY, repeats.end, repeats.distance)

@@ -11,6 +11,7 @@ LEVELS = {level: level for level in range(1, 10)}  # the preset that each level 
 IDS = PRESETS.keys()
 
 MIB = 1 << 20
+LARGE = MIB
 NODE_BYTES = MATCH_LINE_BYTES = 64
 WEIGHT_BYTES = 32
 FIXED_BYTES = 6 * MIB  # the histories, and each kind's streak weights and directory
@@ -60,11 +61,11 @@ class Forest(NamedTuple):
     def descriptor(self) -> bytes:
         return bytes([self.preset] if self.depth is None else [self.preset, self.depth])
 
-    def profile(self, kind: int) -> Profile:
-        return make_profile(PRESETS[self.preset], KINDS[kind], self.depth)
+    def profile(self, kind: int, modelled: int) -> Profile:
+        """For a block in which so many bytes are modelled."""
+        return make_profile(PRESETS[self.preset], KINDS[kind], self.depth, modelled >= LARGE)
 
     def table_sizes(self, modelled: int) -> TableSizes:
-        """For a block in which so many bytes are modelled."""
         preset = PRESETS[self.preset]
         pairs = min(modelled * preset.contexts // 2 + 64, preset.node_mib * MIB // NODE_BYTES // 2)
         sets = preset.selectors * min(modelled // 16 + 256, 2048)

@@ -38,8 +38,8 @@ def grow_trees(names: list[str], most: int) -> list[list[str]]:
     return trees + [[name] for name in names if not any(name in tree for tree in trees)]
 
 
-def make_profile(preset: Preset, kind: Kind, depth: int | None) -> Profile:
-    names = kind.contexts.split()[: preset.contexts]
+def make_profile(preset: Preset, kind: Kind, depth: int | None, large: bool) -> Profile:
+    names = kind.contexts.split()[: preset.large_contexts if large else preset.contexts]
     if depth is not None:
         names = within_depth(names, depth)
     selectors = kind.selectors.split()[: preset.selectors]
