@@ -1,0 +1,78 @@
+"""The container. It reads good files, and raises ValueError for any other."""
+
+import io
+import zlib
+
+from .block import decode_block
+
+END, TIME, NAME = 1, 2, 4
+
+
+def require(condition, what):
+    if not condition:
+        raise ValueError(what)
+
+
+def exactly(file, count):
+    data = file.read(count)
+    require(len(data) == count, "truncated")
+    return data
+
+
+def little(file, count):
+    return int.from_bytes(exactly(file, count), "little")
+
+
+def number(file):
+    value = 0
+    for place in range(10):
+        byte = little(file, 1)
+        value += byte % 128 << 7 * place
+        if byte < 128:
+            return value
+    raise ValueError("number too long")
+
+
+def read_header(file):
+    envelope = exactly(file, 8)
+    require(envelope[:4] == b"\x89CTW", "magic")
+    require(envelope[4] ^ envelope[5] ^ envelope[6] == envelope[7], "parity")
+    fields = exactly(file, envelope[5] + 256 * envelope[6])
+    seal = little(file, 4)
+    require(seal == zlib.crc32(envelope + fields), "seal")
+    require(envelope[4] == 1, "version")
+    return io.BytesIO(fields), seal
+
+
+def read_stream(file):
+    original, previous_seal, flags = b"", None, 0
+    while not flags & END:
+        fields, seal = read_header(file)
+        flags = little(fields, 1)
+        require(flags < 8, "flags")
+        offset, size, payload_size = number(fields), number(fields), number(fields)
+        checksum = little(fields, 4)
+        link = little(fields, 4) if offset else None
+        require((offset, link) == (len(original), previous_seal), "order")
+        if flags & TIME:
+            exactly(fields, 8)
+        if flags & NAME:
+            exactly(fields, number(fields))
+        require(payload_size <= size <= 2**30, "limits")
+        payload = exactly(file, payload_size)
+        if payload_size == size:
+            block = bytes((byte - 1) % 256 for byte in payload)
+        else:
+            block = decode_block(fields.read(), payload, size)
+        require(zlib.crc32(block) == checksum, "checksum")
+        original += block
+        previous_seal = seal
+    return original
+
+
+def decompress(packed):
+    file = io.BytesIO(packed)
+    original = read_stream(file)
+    while any(packed[file.tell() :]):
+        original += read_stream(file)
+    return original

@@ -1,0 +1,43 @@
+"""A matcher, from section "A modelled byte"."""
+
+from collections import defaultdict
+
+from .notation import A, B, G, bits, clamp, log2, u32, u64
+
+CLASS_LENGTHS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
+
+
+class Matcher:
+    source = length = misses = expected = length_class = line = check = 0
+
+    def __init__(self, data, lines):
+        self.data, self.lines = data, lines
+        self.table = defaultdict(int)
+        self.hunches = defaultdict(lambda: [0] * 16)
+
+    def update(self, order, features, end):
+        byte = self.data[end - 1]
+        right = self.source != 0 and self.expected == byte
+        self.length = self.length + 1 if right else 0
+        self.misses = u32(2 * self.misses + 1 - right)
+        self.source = self.source + 1 if self.source and self.misses % 256 != 255 else 0
+        if self.length < max(order, 16):
+            self.look_up(order, byte, end)
+            h = u64(bits(features["OLDER_BYTES"], 0, 8 * clamp(order - 9, 0, 8)) * A)
+            h = u64(((h ^ h >> 32) + bits(features["BYTES"], 0, 8 * min(order - 1, 8))) * B)
+            self.line, self.check = (h >> 32) * self.lines >> 32, u32(h >> 24)
+        self.expected = self.data[self.source] if self.source else 0
+        self.length_class = sum(self.length >= n for n in CLASS_LENGTHS) if self.source else 0
+
+    def look_up(self, order, byte, end):
+        place_bits = log2(len(self.data)) + 1
+        mixed = u32((self.check + byte) * G)
+        tag = u32(mixed << 4) >> place_bits << place_bits
+        place = self.table[self.line, mixed >> 28] ^ tag
+        self.table[self.line, mixed >> 28] = tag + end
+        if self.length < order and 0 < place < 2**place_bits:
+            alike, most = 0, min(32, 8 * (place // 8))
+            while alike < most and self.data[place - 1 - alike] == self.data[end - 1 - alike]:
+                alike += 1
+            if alike >= order:
+                self.source, self.length, self.misses = place, alike, 0

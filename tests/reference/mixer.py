@@ -1,0 +1,117 @@
+"""The mixer of section "A step". There is one for each kind."""
+
+from collections import defaultdict
+from functools import reduce
+from types import SimpleNamespace
+
+from .notation import bits, clamp, sat, scale
+from .spelling import SIGNS
+
+
+def make_squash_table():
+    table, odds = [0] * 4096, 4283353945
+    for i in range(2048):
+        c = ((odds << 17) // (odds + 2**32) + 1) >> 1
+        table[2047 - i], table[2048 + i] = c, 65536 - c
+        odds = odds * 4271771996 >> 32
+    return table
+
+
+TABLE = make_squash_table()
+
+
+def squash(logit):
+    return TABLE[clamp((logit >> 2) + 2048, 0, 4095)]
+
+
+def miss(logit, bit):
+    return 32767 * bit - (squash(logit) >> 1)
+
+
+def dot(inputs, weights):
+    total = len(inputs) >> 1
+    for x, w in zip(inputs, weights, strict=True):
+        total = sat(total + (x * w >> 16))
+    return total
+
+
+def gradient(learner, e, pace):
+    floor, boost, aging = pace
+    y = 32767 - learner.age
+    learner.age += scale(scale(y, y), scale(abs(e), aging))
+    return scale(e, floor + scale(y, boost))
+
+
+def train(learner, inputs, e, pace):
+    g = gradient(learner, e, pace)
+    learner.weights = [sat(w + scale(x, g)) for w, x in zip(learner.weights, inputs, strict=True)]
+
+
+class Mixer:
+    def __init__(self, preset, profile, pool):
+        self.preset, self.profile, self.pool = preset, profile, pool
+        contexts, trees, matchers = map(len, (profile.contexts, profile.roots, profile.orders))
+        first = [23000 // (contexts + 2)] * (contexts + trees)
+        first += [5600 // (matchers + 1)] * (matchers + 1) + [0]
+        self.zeros = [[0] * len(first)] * 16
+        self.current = [self.new_set([first] * 16)]
+        self.current += [self.new_set(self.zeros) for _ in profile.selectors[1:]]
+        self.sets = {}
+        self.memos = defaultdict(lambda: SimpleNamespace(gain=0, pull=0, age=0))
+        self.votes = defaultdict(int)
+
+    def new_set(self, weights_by_lane):
+        self.pool.room -= len(self.zeros[0]) + 1
+        return [SimpleNamespace(age=0, weights=weights) for weights in weights_by_lane]
+
+    def choose_sets(self, features):
+        for i, selector in enumerate(self.profile.selectors):
+            key = i, features.read(selector)
+            if key not in self.sets and self.pool.room >= len(self.zeros[0]) + 1:
+                start = self.zeros if i else [lane.weights for lane in self.current[0]]
+                self.sets[key] = self.new_set(start)
+            self.current[i] = self.sets.get(key, self.current[i])
+
+    def predict(self, lane, inputs, records, ballot):
+        self.inputs, self.used = inputs, [weights[lane] for weights in self.current]
+        summed = [each.weights for each in (self.used[:1] if self.preset.voting else self.used)]
+        columns = zip(*summed, strict=True)
+        logit = dot(inputs, [reduce(lambda a, b: sat(a + b), column) for column in columns])
+        if self.preset.streaks:
+            self.streaks = [
+                (self.memos[i, record >> 4, lane], SIGNS[record % 16][lane])
+                for i, record in enumerate(records)
+            ]
+            total = len(records) >> 1
+            for x, (memo, sign) in zip(inputs, self.streaks, strict=False):
+                total = sat(total + (x * memo.gain >> 16) + sign * (memo.pull >> 4))
+            logit = sat(logit + total)
+        self.base, self.opinions = logit, {}
+        for i in range(1, len(self.used) if self.preset.voting else 0):
+            key, opinion = (ballot, i, lane), dot(inputs, self.used[i].weights)
+            self.opinions[i] = key, opinion
+            logit = sat(logit + scale(opinion, sat(self.votes[key] + 49000 // len(self.used))))
+        return logit
+
+    def learn(self, bit, error, steps):
+        def coarse(e):
+            return max(sat(e + bits(40503 * steps, 7, 9)) >> 9 << 9, -32767)
+
+        preset, inputs = self.preset, self.inputs
+        e = coarse(miss(self.base, bit) if preset.voting else error)
+        if preset.streaks:
+            contexts = len(self.streaks)
+            mean = sum(scale(x, 16384 // contexts) for x in inputs[:contexts])
+            for i, (memo, sign) in enumerate(self.streaks):
+                inputs[i] = sat(inputs[i] - mean)
+                g = gradient(memo, e, preset.streak_pace)
+                memo.gain = sat(memo.gain + scale(inputs[i], g))
+                memo.pull = sat(memo.pull + sign * ((g + 2) >> 2))
+        train(self.used[0], inputs, e, preset.base_pace)
+        for i in range(1, len(self.used)):
+            if preset.voting:
+                key, opinion = self.opinions[i]
+                change = scale(8 * clamp(opinion, -4095, 4095), scale(coarse(error), 2048))
+                self.votes[key] = sat(self.votes[key] + change)
+                e = coarse(miss(sat(self.base + opinion), bit))
+            train(self.used[i], inputs, e, preset.correction_pace)
