@@ -6,7 +6,7 @@ KERNELS := $(shell find ctwz -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 CYTHON := $(filter-out %.h,$(KERNELS))
 
 .PHONY: demo test test-slow lint corpus startup clean
-.PHONY: bench-bayes reproduce
+.PHONY: bench bench-bayes reproduce
 .PHONY: golden portability fuzz install-check pipe-memory
 
 demo: $(VENV)/built
@@ -46,6 +46,9 @@ lint: $(VENV)/tools
 
 corpus:
 	$(PYTHON) corpus/fetch.py
+
+bench: $(VENV)/built $(VENV)/tools
+	$(BIN)/python -m benchmarks.bench $(BENCH)
 
 bench-bayes: $(VENV)/built
 	$(BIN)/python -m benchmarks.bayes

@@ -1,0 +1,1 @@
+"""`make bench`: ctwz beside its peers, written up as docs/benchmarks.md."""

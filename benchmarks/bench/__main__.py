@@ -1,0 +1,38 @@
+import argparse
+import json
+from pathlib import Path
+
+from .measure import PARTS
+from .programs import PROGRAMS
+
+RESULTS = Path(__file__).resolve().parents[2] / "build/bench"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure ctwz beside its peers.")
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument("--report", action="store_true", help="only write up the last results")
+    arguments = parser.parse_args()
+    parts = arguments.parts or list(PARTS)
+    for unknown in set(parts) - set(PARTS):
+        parser.error(f"there is no part named {unknown}")
+    for name, program in PROGRAMS.items():
+        if not program.is_installed:
+            print(f"{name} is missing, and is left out (Debian: {program.package})")
+
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    for part in [] if arguments.report else parts:
+        results = {}
+        for name, result in PARTS[part]():
+            print(f"{part}: {name}: {result}", flush=True)
+            results[name] = result
+            (RESULTS / f"{part}.json").write_text(json.dumps(results))
+
+    from . import report  # not before: a child's peak of memory starts from its parent's
+
+    for part in parts:
+        if (saved := RESULTS / f"{part}.json").exists():
+            report.write(part, json.loads(saved.read_text()))
+
+
+main()

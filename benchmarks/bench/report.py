@@ -1,0 +1,128 @@
+"""Turns results into the tables and the plot of docs/benchmarks.md."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from benchmarks.reproduce.page import DOCS, table
+
+from .kinds import KINDS
+from .measure import ON_KINDS
+from .programs import PROGRAMS, Trip
+
+PAGE = DOCS / "benchmarks.md"
+PEERS = {"ctwz -1": "7z PPMd", "ctwz -6": "zpaq -m4", "ctwz -9": "zpaq -m5"}
+
+Part = dict[str, Any]
+
+
+def trips(part: Part) -> dict[str, Trip]:
+    return {name: Trip(*values) for name, values in part.items()}
+
+
+def rates(trip: Trip) -> list[str]:
+    return [f"{trip.original / 1e6 / time:.2f}" for time in (trip.seconds_in, trip.seconds_out)]
+
+
+def ratios(trip: Trip, other: Trip) -> list[str]:
+    """How many times as fast as the other, each way."""
+    more = trip.original / other.original
+    times = other.seconds_in / trip.seconds_in, other.seconds_out / trip.seconds_out
+    return [f"{more * ratio:.2f}" for ratio in times]
+
+
+def speeds(part: Part) -> str:
+    runs = trips(part)
+    head = "program", "bytes", "compress, MB/s", "decompress, MB/s", "peak MiB"
+    rows = [
+        [name, f"{runs[name].size:,}", *rates(runs[name]), f"{runs[name].peak_mib:.0f}"]
+        for name in PROGRAMS
+        if name in runs
+    ]
+    duel_head = "level", "peer", "size", "compression speed", "decompression speed"
+    duels = [
+        [ours, peer, f"{runs[ours].size / runs[peer].size - 1:+.1%}"]
+        + [f"{ratio} x" for ratio in ratios(runs[ours], runs[peer])]
+        for ours, peer in PEERS.items()
+        if ours in runs and peer in runs
+    ]
+    draw(runs)
+    return f"{table(head, rows)}\n\n{table(duel_head, duels)}"
+
+
+def sizes(part: Part) -> str:
+    rows = [[name, *(f"{size:,}" for size in both)] for name, both in part.items()]
+    return table(["program", "Calgary", "Canterbury"], rows)
+
+
+def kinds(part: Part) -> str:
+    columns = ["original", *ON_KINDS]
+    rows = [
+        [KINDS[kind].title, f"`{KINDS[kind].package}`"]
+        + [f"{found[name]:,}" if name in found else "missing" for name in columns]
+        for kind, found in part.items()
+    ]
+    return table(["kind", "from", *columns], rows)
+
+
+def weighting(part: Part) -> str:
+    rows = [
+        [level, f"{weighted:,.0f}", f"{flat:,.0f}", f"{flat / weighted - 1:+.2%}"]
+        for level, (weighted, flat) in part.items()
+    ]
+    return table(["level", "with weighting", "without", "difference"], rows)
+
+
+def beside_the_first(part: Part) -> str:
+    runs = trips(part)
+    first = next(iter(runs.values()))
+    head = "", "bytes in", "bytes out", "compression speed", "decompression speed", "peak MiB"
+    rows = [
+        [name, f"{run.original:,}", f"{run.size:,}", *ratios(run, first), f"{run.peak_mib:.0f}"]
+        for name, run in runs.items()
+    ]
+    return table(head, rows)
+
+
+def draw(runs: dict[str, Trip]) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((7.5, 4.2), layout="constrained")
+    axes = figure.add_subplot(xscale="log", xlabel="compression speed, MB/s", ylabel="size, MB")
+    places = {
+        name: (runs[name].original / 1e6 / runs[name].seconds_in, runs[name].size / 1e6)
+        for name in PROGRAMS
+        if name in runs
+    }
+    ours = {name: place for name, place in places.items() if name.startswith("ctwz")}
+    axes.plot(*zip(*ours.values(), strict=True), "o-", label="ctwz")
+    for name, place in places.items():
+        if name not in ours:
+            axes.plot(*place, "s", color="0.35")
+        label, offset = (name[5:], (0, -14)) if name in ours else (name, (0, 7))
+        axes.annotate(label, place, offset, textcoords="offset points", ha="center")
+    axes.set_title("Silesia-7 on one thread: lower and further right is better")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.margins(0.08)
+    axes.grid(alpha=0.3, which="both")
+    axes.legend(loc="upper left")
+    (DOCS / "plots").mkdir(exist_ok=True)
+    figure.savefig(DOCS / "plots/size-and-speed.png", dpi=90, metadata={"Software": None})
+
+
+TABLES: dict[str, Callable[[Part], str]] = {
+    "speeds": speeds,
+    "sizes": sizes,
+    "kinds": kinds,
+    "weighting": weighting,
+    "special": beside_the_first,
+    "threads": beside_the_first,
+}
+
+
+def write(name: str, part: Part) -> None:
+    """Replace what stands between the part's marks on the page."""
+    text = TABLES[name](part)
+    print(f"\n{text}\n")
+    marks = re.compile(f"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    PAGE.write_text(marks.sub(lambda found: f"{found[1]}\n{text}\n\n{found[2]}", PAGE.read_text()))
