@@ -19,8 +19,7 @@ HEATS = (
     ("ctwz -1", "7z PPMd", "bzip3", "ctwz -2", "gzip -9"),
     ("ctwz -6", "zpaq -m4", "ctwz -5", "ctwz -4", "ctwz -3"),
     ("ctwz -9", "zpaq -m5"),
-    ("xz -9e", "ctwz -7"),
-    ("ctwz -8",),
+    ("xz -9e",),
 )
 ON_KINDS = ("xz -9e", "zpaq -m4", "ctwz -6", "zpaq -m5", "ctwz -9")
 
@@ -43,6 +42,11 @@ def speeds() -> Results:
         trips = [[round_trip(PROGRAMS[name], path) for name in heat] for path in files("silesia")]
         for name, own in zip(heat, zip(*trips, strict=True), strict=True):
             yield name, total(list(own))
+
+
+def ladder() -> Results:
+    for level in range(1, 10):
+        yield f"-{level}", round_trip(ctwz(level), fetch.fetch() / "calgary/book1")
 
 
 def sizes() -> Results:
@@ -111,6 +115,7 @@ PARTS = {
     "kinds": file_kinds,
     "weighting": tree_weighting,
     "speeds": speeds,
+    "ladder": ladder,
     "special": special_cases,
     "threads": threads,
 }

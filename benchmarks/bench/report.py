@@ -115,6 +115,7 @@ TABLES: dict[str, Callable[[Part], str]] = {
     "sizes": sizes,
     "kinds": kinds,
     "weighting": weighting,
+    "ladder": beside_the_first,
     "special": beside_the_first,
     "threads": beside_the_first,
 }
