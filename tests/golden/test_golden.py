@@ -13,23 +13,18 @@ from ctwz.models import names
 from . import files, make
 from .cases import CASES, LEVELS
 
-frozen = pytest.mark.skipif(not files.FOLDER.exists(), reason="format 1 is not frozen yet")
 
-
-@frozen
 @pytest.mark.parametrize("name", CASES)
 def test_a_golden_file_decodes_and_is_still_written(name):
     files.check(name)
 
 
-@frozen
 def test_every_file_has_a_case_that_still_generates_its_original():
     assert {path.stem for path in files.FOLDER.glob("*.ctwz")} == set(CASES)
     generated = {name: files.digest(case.original()) for name, case in CASES.items()}
     assert generated == files.original_digests()
 
 
-@frozen
 def test_the_command_decodes_the_golden_files_joined(run):
     chosen = ["empty", "name-and-time", "level-1", "stored", "cts"]
     joined = b"".join((files.FOLDER / f"{name}.ctwz").read_bytes() for name in chosen)
@@ -70,7 +65,6 @@ def test_the_cases_name_every_level_and_choice():
     assert used("model", "estimator", "context") >= every_tree
 
 
-@frozen
 def test_only_the_cases_meant_to_be_stored_escape_their_model():
     def is_stored(name):
         records = split((files.FOLDER / f"{name}.ctwz").read_bytes())
