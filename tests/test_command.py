@@ -285,7 +285,7 @@ def test_help_goes_from_everyday_flags_to_models_to_examples(run):
 def test_heavy_modules_are_not_imported_to_compress(run):
     imports = run(input=b"x", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert "click" in imports
-    assert not re.search(r"\b(numpy|tqdm|concurrent|distributed|hashlib)\b", imports)
+    assert not re.search(r"\b(numpy|tqdm|concurrent|distributed|hashlib|ctypes)\b", imports)
 
 
 def test_streams_of_mixed_models_join(run):

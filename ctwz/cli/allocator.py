@@ -1,10 +1,12 @@
 """Makes freed blocks go back to the system."""
 
 from contextlib import suppress
+from functools import cache
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
+@cache
 def return_freed_blocks() -> None:
     """Left alone, glibc learns to keep a freed block or two for each thread.
 

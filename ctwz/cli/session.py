@@ -10,7 +10,7 @@ from typing import Any
 
 import ctwz
 from ctwz import resources
-from ctwz.cli import allocator, atomic, names, signals
+from ctwz.cli import atomic, names, signals
 from ctwz.cli.batch import Batch, Demand
 from ctwz.cli.console import SUCCESS, Console, StdoutError
 from ctwz.cli.listing import Listing
@@ -31,7 +31,6 @@ def run(paths: Sequence[str], settings: Settings) -> int:
         console.progress.erase()
 
     occupy_closed_streams()
-    allocator.return_freed_blocks()
     signals.clean_up_before_dying(clean_up)
     operands = list(names.expand(paths, settings, console))
     try:

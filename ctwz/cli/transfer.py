@@ -8,6 +8,7 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import ctwz
+from ctwz.cli import allocator
 from ctwz.cli.atomic import AtomicFile
 from ctwz.cli.console import WARNING, Console, Refusal
 from ctwz.cli.listing import saving
@@ -97,7 +98,9 @@ class Transfer:
         source, running = self._source, {**self._running, "progress": advance}
         if self._compressing:
             compress(source, sink, **self._settings.compression, **self._origin(), **running)
-        elif self._settings.action == "recover":
+            return
+        allocator.return_freed_blocks()
+        if self._settings.action == "recover":
             self._losses = ctwz.recover(source, sink, **running)
         elif self._copies_plain_data() and not source.starts_with(ctwz.MAGIC):
             while data := source.read(CHUNK_SIZE):
@@ -134,6 +137,8 @@ def compress(source: Source, sink: Sink, **options: Any) -> None:
     """An error leaves the stream without its end, so that it can never pass for whole."""
     compressor = ctwz.Compressor(**options)
     while data := source.read(CHUNK_SIZE):
+        if source.count >= CHUNK_SIZE:  # a short input is spared the import of ctypes
+            allocator.return_freed_blocks()
         sink.write(compressor.compress(data))
     sink.write(compressor.flush())
 
