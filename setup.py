@@ -40,6 +40,7 @@ if sysconfig.get_platform().endswith(("x86_64", "amd64")):
     extensions.append(extension("ctwz.kernels.forest.avx2", ALWAYS_INLINE, "-mavx2", "-mbmi2"))
 
 setup(
+    options={"build_ext": {"parallel": True}},
     ext_modules=cythonize(
         extensions,
         build_dir="build/cython",

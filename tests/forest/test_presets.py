@@ -3,7 +3,6 @@
 import pytest
 
 import ctwz
-from corpus import kinds
 from ctwz import blocks
 from ctwz.models.forest import FIXED_BYTES, LARGE, LEVELS, MIB, Forest
 from ctwz.models.forest.fields import BYTES, STEP
