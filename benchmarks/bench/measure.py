@@ -18,9 +18,9 @@ Results = Iterator[tuple[str, object]]
 HEATS = (
     ("ctwz -1", "7z PPMd", "bzip3", "ctwz -2", "gzip -9"),
     ("ctwz -6", "zpaq -m4", "ctwz -5", "ctwz -4", "ctwz -3"),
-    ("ctwz -9", "zpaq -m5"),
     ("xz -9e",),
 )
+SLOWEST = ("ctwz -9", "zpaq -m5")  # these run at the same time instead, on a core each
 ON_KINDS = ("xz -9e", "zpaq -m4", "ctwz -6", "zpaq -m5", "ctwz -9")
 
 
@@ -37,11 +37,21 @@ def packed_size(name: str, paths: list[Path]) -> int:
         return total(list(pool.map(lambda path: round_trip(PROGRAMS[name], path), paths))).size
 
 
+def in_turns(names: list[str]) -> Results:
+    trips = [[round_trip(PROGRAMS[name], path) for name in names] for path in files("silesia")]
+    for name, own in zip(names, zip(*trips, strict=True), strict=True):
+        yield name, total(list(own))
+
+
+def side_by_side(names: list[str]) -> Results:
+    with ThreadPoolExecutor(2) as pool:
+        yield from pool.map(lambda name: next(in_turns([name])), names)
+
+
 def speeds() -> Results:
-    for heat in map(installed, HEATS):
-        trips = [[round_trip(PROGRAMS[name], path) for name in heat] for path in files("silesia")]
-        for name, own in zip(heat, zip(*trips, strict=True), strict=True):
-            yield name, total(list(own))
+    for heat in HEATS:
+        yield from in_turns(installed(heat))
+    yield from side_by_side(installed(SLOWEST))
 
 
 def ladder() -> Results:
@@ -101,8 +111,8 @@ def threads() -> Results:
         yield "two threads", round_trip(ctwz(6, threads=2), joined)
         with ThreadPoolExecutor(2) as pool:
             both = total(list(pool.map(round_trip, [ctwz(6)] * 2, [joined] * 2)))
-        side_by_side = {"seconds_in": both.seconds_in / 2, "seconds_out": both.seconds_out / 2}
-        yield "two processes, a copy each", both._replace(**side_by_side)
+        at_once = {"seconds_in": both.seconds_in / 2, "seconds_out": both.seconds_out / 2}
+        yield "two processes, a copy each", both._replace(**at_once)
 
 
 def fill(path: Path, chunks: Iterable[bytes]) -> None:
