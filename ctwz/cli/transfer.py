@@ -8,6 +8,7 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import ctwz
+from ctwz.buffers import CHUNK_SIZE
 from ctwz.cli import allocator
 from ctwz.cli.atomic import AtomicFile
 from ctwz.cli.console import WARNING, Console, Refusal
@@ -19,8 +20,6 @@ from ctwz.cli.target import Target, check_terminal
 
 if TYPE_CHECKING:
     from ctwz.cli.verify import Verifier
-
-CHUNK_SIZE = 1 << 20
 
 
 class Transfer:

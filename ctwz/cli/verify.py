@@ -6,11 +6,10 @@ import os
 from typing import Any
 
 import ctwz
+from ctwz.buffers import CHUNK_SIZE
 from ctwz.cli.console import ERROR, Refusal
 from ctwz.cli.sink import Sink
 from ctwz.cli.source import Source
-
-CHUNK_SIZE = 1 << 20
 
 
 class Verifier:

@@ -2,10 +2,10 @@
 
 from ctwz.errors import CorruptError, UnsupportedError
 from ctwz.models import forest
-from ctwz.models.base import MAX_BLOCK_SIZE, Model
+from ctwz.models.base import Model
 from ctwz.models.names import BAYES_IDS, MODELS, flag
 
-__all__ = ["MAX_BLOCK_SIZE", "Model", "choose", "from_descriptor"]
+__all__ = ["Model", "choose", "from_descriptor"]
 
 
 def choose(

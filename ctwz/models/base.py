@@ -2,8 +2,6 @@
 
 from typing import Protocol
 
-MAX_BLOCK_SIZE = 1 << 30
-
 
 class Model(Protocol):
     """Validated, immutable, picklable settings: all that a block's bytes depend on."""

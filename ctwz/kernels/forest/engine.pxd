@@ -86,6 +86,15 @@ cdef inline bint code_piece(Block* block, const Piece* piece, int64_t start) noe
     return True
 
 
+cdef inline void undo_filters(const Plan* plan, uint8_t* data) noexcept nogil:
+    """Copies were taken from filtered bytes, for the model's sake, so they are taken again."""
+    cdef int i
+    for i in range(plan.count):
+        filter_piece(&plan.pieces[i], data, start_of(plan, i), True)
+        if plan.pieces[i].kind == COPY:
+            copy_piece(data, start_of(plan, i), &plan.pieces[i])
+
+
 cdef inline void code_pieces(Block* block) noexcept nogil:
     cdef const Plan* plan = &block.plan
     cdef bint decoding = block.job.task == DECODE
@@ -96,11 +105,8 @@ cdef inline void code_pieces(Block* block) noexcept nogil:
             filter_piece(&plan.pieces[i], block.data, start_of(plan, i), False)
         if not code_piece(block, &plan.pieces[i], start_of(plan, i)):
             return
-    # Copies were taken from filtered bytes, for the model's sake, so they are taken again.
-    for i in range(plan.count if decoding else 0):
-        filter_piece(&plan.pieces[i], block.data, start_of(plan, i), True)
-        if plan.pieces[i].kind == COPY:
-            copy_piece(block.data, start_of(plan, i), &plan.pieces[i])
+    if decoding and has_filters(plan):
+        undo_filters(plan, block.data)
 
 
 cdef inline int survey_block(Block* block, int64_t shortest_copy) except -1:

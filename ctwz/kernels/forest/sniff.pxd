@@ -1,6 +1,6 @@
 """Guesses what a chunk holds. Only the encoder runs this, and a wrong guess costs only size."""
 
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 from ctwz.kernels.forest.plan cimport Piece

@@ -3,7 +3,7 @@
 Only the encoder runs this. Every stride is tried on a few short windows.
 """
 
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from ctwz.kernels.forest.samples cimport SHORTEST_ROW
@@ -16,7 +16,8 @@ cdef enum:
     WINDOW_SPACING = 4096
 
 
-cdef inline int32_t sample_at(const uint8_t* data) noexcept nogil:
+cdef inline int32_t raw_sample(const uint8_t* data) noexcept nogil:
+    """Low byte first: the filter has not run yet."""
     cdef int16_t sample
     memcpy(&sample, data, 2)
     return sample
@@ -34,9 +35,9 @@ cdef inline int64_t smoothness(
     cdef int64_t i
     cdef int32_t sample, change, shifted_change
     for i in range(start + frame, end - 2, 14):
-        sample = sample_at(data + i)
-        change = sample - sample_at(data + i - frame)
-        shifted_change = sample_at(data + i + 1) - sample_at(data + i + 1 - frame)
+        sample = raw_sample(data + i)
+        change = sample - raw_sample(data + i - frame)
+        shifted_change = raw_sample(data + i + 1) - raw_sample(data + i + 1 - frame)
         live += sample != 0
         unchanged += (sample != 0) & (change == 0)
         saved += (bit_length(sample) - bit_length(change)) * (change != 0)
@@ -62,7 +63,7 @@ cdef inline int find_sample_row(
         for lag in range(1, LONGEST_STRIDE // 2 + 1):
             total = 0
             for i in range(0, WINDOW, 2):
-                total += magnitude(sample_at(window + i) - sample_at(window + i - 2 * lag))
+                total += magnitude(raw_sample(window + i) - raw_sample(window + i - 2 * lag))
             distances[lag] += total
     for lag in range(best, LONGEST_STRIDE // 2 + 1):
         if distances[lag] < distances[best]:
