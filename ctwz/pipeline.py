@@ -125,6 +125,10 @@ class Pipeline(Generic[Tag, Result]):
             raise ValueError(f"the number of threads cannot be negative: {threads}")
         if memory is not None and operator.index(memory) <= 0:
             raise ValueError(f"the memory limit must be positive, not {memory}")
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be an Executor, not {type(executor).__name__}")
+        if progress is not None and not callable(progress):
+            raise TypeError(f"progress must be callable, not {type(progress).__name__}")
         self._threads = threads or resources.cores()
         self._limit = memory or resources.memory_ceiling()
         self._budget = memory or resources.memory_budget()
@@ -141,12 +145,13 @@ class Pipeline(Generic[Tag, Result]):
         if hasattr(self, "_tasks"):  # not if the constructor was given an unknown keyword
             self.clear()
 
-    def check_memory(self, needed: int, at_most: int | None = None) -> None:
+    def check_memory(self, needed: int, *, at_most: int | None = None, advice: str = "") -> None:
         """Refuse a block that is over the limit. One still growing names what it may reach."""
         if needed > self._limit:
             amount = f"up to {format_size(at_most)}" if at_most else format_size(needed)
             limit = format_size(self._limit)
-            raise MemoryLimitError(f"needs more memory: {amount} a block, and the limit is {limit}")
+            message = f"needs more memory: {amount} a block, and the limit is {limit}"
+            raise MemoryLimitError(f"{message} -- use {advice}" if advice else message)
 
     def has_room(self, size: int, memory: int) -> bool:
         """Whether a job may start now. One job always may."""

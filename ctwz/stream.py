@@ -100,8 +100,11 @@ class Compressor:
     def _check_block(self, size: int) -> None:
         """Limits apply to the data that comes, so a small input passes with any block size."""
         if size > self._checked_size:
-            at_most = self.memory_needed(self._block_size)
-            self._pipeline.check_memory(self.memory_needed(size), at_most)
+            self._pipeline.check_memory(
+                self.memory_needed(size),
+                at_most=self.memory_needed(self._block_size),
+                advice=self._model.memory_advice,
+            )
             self._model.check_size(size)
             self._checked_size = size
 

@@ -69,6 +69,33 @@ def test_bad_options_are_refused_at_once(options):
         ctwz.Compressor(**options)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [{"level": "9"}, {"depth": 8.0}, {"progress": 1}, {"executor": 1}, {"threads": 1.5}],
+    ids=lambda options: next(iter(options)),
+)
+def test_options_of_a_wrong_type_are_refused_at_once(options):
+    with pytest.raises(TypeError):
+        ctwz.Compressor(**options)
+
+
+@pytest.mark.parametrize(
+    ("options", "advice", "heeded"),
+    [
+        ({"level": 9}, "a lower level", {"level": 1}),
+        ({"level": 1}, "a smaller --block-size", {"block_size": 10_000}),
+        ({"model": "ctw"}, "fewer --segments", {"segments": 1000}),
+        ({"model": "ctw", "textbook": True}, "--segments with a limit", {"segments": 1000}),
+    ],
+)
+def test_the_advice_on_memory_helps(options, advice, heeded):
+    data = bytes(50_000)
+    memory = ctwz.Compressor(**options).memory_needed(len(data)) - 1
+    with pytest.raises(ctwz.MemoryLimitError, match=f"-- use {advice}$"):
+        ctwz.compress(data, memory=memory, **options)
+    assert ctwz.decompress(ctwz.compress(data, memory=memory, **options | heeded)) == data
+
+
 def test_a_flushed_compressor_is_finished():
     compressor = ctwz.Compressor()
     compressor.flush()

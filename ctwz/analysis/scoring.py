@@ -54,7 +54,7 @@ def analyze(
 
     def check(size: int) -> None:
         model.check_size(size)
-        pipeline.check_memory(memory_needed(model, size))
+        pipeline.check_memory(memory_needed(model, size), advice=model.memory_advice)
 
     try:
         return summarize(

@@ -18,6 +18,10 @@ class Model(Protocol):
     def block_size(self) -> int:
         """The block size to use when none is given."""
 
+    @property
+    def memory_advice(self) -> str:
+        """What to use in order to need less memory."""
+
     def descriptor(self) -> bytes:
         """The settings as a header stores them. The first byte is the model's id."""
 

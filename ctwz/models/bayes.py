@@ -105,6 +105,10 @@ class Bayes(NamedTuple):
         return 4 << 20 if self.segments else bayes_plan.MAX_SIZE
 
     @property
+    def memory_advice(self) -> str:
+        return "fewer --segments" if self.segments else "--segments with a limit"
+
+    @property
     def rates(self) -> tuple[float, ...]:
         """The rates of change that `changepoint` averages over."""
         return AUTO_RATES if self.change_rate == AUTO_RATE else (self.change_rate,)

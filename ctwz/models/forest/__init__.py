@@ -1,5 +1,6 @@
 """Settings of the forest, the default model."""
 
+import operator
 from typing import NamedTuple, Self
 
 from ctwz.errors import CorruptError
@@ -30,11 +31,13 @@ class Forest(NamedTuple):
 
     @classmethod
     def choose(cls, level: int | None, depth: int | None) -> Self:
-        if level is not None and level not in LEVELS:
+        level = DEFAULT_LEVEL if level is None else operator.index(level)
+        depth = None if depth is None else operator.index(depth)
+        if level not in LEVELS:
             raise ValueError(f"the level must be from 1 to 9, not {level}")
         if depth is not None and not 0 <= depth <= 255:
             raise ValueError(f"--depth must be from 0 to 255 bits for the forest, not {depth}")
-        return cls(LEVELS[level or DEFAULT_LEVEL], depth)
+        return cls(LEVELS[level], depth)
 
     @classmethod
     def from_descriptor(cls, descriptor: bytes) -> Self:
@@ -53,6 +56,10 @@ class Forest(NamedTuple):
     @property
     def block_size(self) -> int:
         return PRESETS[self.preset].block_mib * MIB
+
+    @property
+    def memory_advice(self) -> str:
+        return "a smaller --block-size" if self.preset == LEVELS[1] else "a lower level"
 
     @property
     def shortest_copy(self) -> int:
