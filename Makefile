@@ -57,7 +57,7 @@ reproduce: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m benchmarks.reproduce
 
 startup: $(VENV)/built
-	$(BIN)/python benchmarks/startup.py
+	$(BIN)/python -m benchmarks.startup
 
 pipe-memory: $(VENV)/built
 	$(BIN)/python -m benchmarks.pipe_memory

@@ -9,16 +9,15 @@ import shutil
 import statistics
 import subprocess
 import sys
-import sysconfig
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.processes import CTWZ, wait_for
 from benchmarks.reproduce.published import CALGARY_14
 from corpus import fetch, synthetic
 
-CTWZ = Path(sysconfig.get_path("scripts"), "ctwz")
 MODELS = ("ctw", "cts", "infinite", "changepoint", "ptw")
 
 MOST_BITS = {"ctw": 2.20, "cts": 2.15, "infinite": 2.20}
@@ -43,13 +42,8 @@ def measure(*command: object, data: bytes = b"") -> Run:
     with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as output:
         source.write(data)
         source.seek(0)
-        child = subprocess.Popen(list(map(str, command)), stdin=source, stdout=output)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode:
-            sys.exit(f"{command[0]} failed")
-        peak = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-        return Run(os.fstat(output.fileno()).st_size, usage.ru_utime + usage.ru_stime, peak)
+        usage = wait_for(subprocess.Popen(list(map(str, command)), stdin=source, stdout=output))
+        return Run(os.fstat(output.fileno()).st_size, *usage)
 
 
 def compress(data: bytes, model: str, *flags: object) -> Run:

@@ -2,19 +2,17 @@
 
 import argparse
 import hashlib
-import os
 import subprocess
 import sys
-import sysconfig
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
+from benchmarks.processes import CTWZ, wait_for
 from corpus import kinds
 
 TARGET_MIB = 256
 NOISE_MIB = 4  # the most by which two peaks may differ and still count as equal
-CTWZ = [str(Path(sysconfig.get_path("scripts"), "ctwz")), "-T1"]
+COMMAND = [CTWZ, "-T1"]
 
 
 def megabytes(count: int) -> Iterator[bytes]:
@@ -24,29 +22,21 @@ def megabytes(count: int) -> Iterator[bytes]:
         yield text
 
 
-def peak_mib(process: subprocess.Popen[bytes]) -> float:
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"ctwz exited with status {process.returncode}")
-    return usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-
-
 def measure(count: int) -> tuple[float, float]:
     with tempfile.TemporaryFile() as packed:
         digest = hashlib.sha256()
-        compressor = subprocess.Popen(CTWZ, stdin=subprocess.PIPE, stdout=packed)
+        compressor = subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=packed)
         with compressor.stdin as pipe:
             for megabyte in megabytes(count):
                 pipe.write(megabyte)
                 digest.update(megabyte)
-        compressing = peak_mib(compressor)
+        compressing = wait_for(compressor).peak_mib
         packed.seek(0)
-        decompressor = subprocess.Popen([*CTWZ, "-d"], stdin=packed, stdout=subprocess.PIPE)
+        decompressor = subprocess.Popen([*COMMAND, "-d"], stdin=packed, stdout=subprocess.PIPE)
         with decompressor.stdout as pipe:
             if hashlib.file_digest(pipe, "sha256").digest() != digest.digest():
                 sys.exit("the round trip failed")
-        return compressing, peak_mib(decompressor)
+        return compressing, wait_for(decompressor).peak_mib
 
 
 def main() -> None:

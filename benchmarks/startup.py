@@ -5,9 +5,9 @@ import os
 import statistics
 import subprocess
 import sys
-import sysconfig
 import time
-from pathlib import Path
+
+from benchmarks.processes import CTWZ
 
 TARGET_MS = 40
 
@@ -25,9 +25,8 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=40)
     runs = parser.parse_args().runs
     baseline = [sys.executable, "-c", "import click"]
-    ctwz = [str(Path(sysconfig.get_path("scripts"), "ctwz"))]
     # The two take turns, so that a busy machine slows both alike. The first pair warms the caches.
-    pairs = [(milliseconds(baseline), milliseconds(ctwz)) for _ in range(runs + 1)][1:]
+    pairs = [(milliseconds(baseline), milliseconds([CTWZ])) for _ in range(runs + 1)][1:]
     difference = statistics.median(second - first for first, second in pairs)
     print(f"import click     {statistics.median(first for first, _ in pairs):6.1f} ms")
     print(f"ctwz, one byte   {statistics.median(second for _, second in pairs):6.1f} ms")

@@ -20,7 +20,7 @@ HEATS = (
     ("ctwz -6", "zpaq -m4", "ctwz -5", "ctwz -4", "ctwz -3"),
     ("xz -9e",),
 )
-SLOWEST = ("ctwz -9", "zpaq -m5")  # these run at the same time instead, on a core each
+SLOWEST = ("zpaq -m5", "ctwz -9", "ctwz -8", "ctwz -7")  # these run two at a time, on a core each
 ON_KINDS = ("xz -9e", "zpaq -m4", "ctwz -6", "zpaq -m5", "ctwz -9")
 
 

@@ -5,13 +5,12 @@ import os
 import shlex
 import shutil
 import subprocess
-import sysconfig
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
 
-CTWZ = shlex.quote(str(Path(sysconfig.get_path("scripts"), "ctwz")))
+from benchmarks.processes import CTWZ, wait_for
 
 
 class Program(NamedTuple):
@@ -37,7 +36,7 @@ def zpaq(method: int) -> Program:
 
 
 def ctwz(level: int, threads: int = 1) -> Program:
-    return piped("ctwz", f"{CTWZ} -T{threads}", f"-{level}")
+    return piped("ctwz", f"{shlex.quote(CTWZ)} -T{threads}", f"-{level}")
 
 
 PROGRAMS = {
@@ -68,11 +67,8 @@ def timed(command: str, folder: Path, environment: dict[str, str]) -> tuple[floa
         command, shell=True, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
         env=os.environ | environment,
     )  # fmt: skip
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise RuntimeError(f"`{command}` exited with status {process.returncode}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    usage = wait_for(process)
+    return time.perf_counter() - start, usage.peak_mib
 
 
 def round_trip(program: Program, path: Path, **environment: str) -> Trip:
