@@ -85,14 +85,14 @@ def test_x86_64(name):
 @pytest.mark.parametrize("name", ["gcc-O3-fma", "clang-O3-fma"])
 def test_x86_64_flushing_to_zero(name, simd, tmp_path):
     load = flush_to_zero("gcc", tmp_path)
-    assert probe(x86_build(name), load, simd=simd) == ("x86_64", simd, True)
+    assert probe(x86_build(name), load, "--full-tables=168", simd=simd) == ("x86_64", simd, True)
 
 
 @pytest.mark.parametrize("flushing", [False, True], ids=["exact", "flushing to zero"])
 def test_aarch64(flushing, tmp_path):
     root = arm64.python_root()
     python = ["qemu-aarch64", "-L", root, root / "usr/bin/python3"]
-    mode = [flush_to_zero(ARM_GCC, tmp_path), "--files=short"] if flushing else []
+    mode = [flush_to_zero(ARM_GCC, tmp_path), "--files=short"] if flushing else ["--full-tables=1"]
     assert probe(arm_build(), *mode, python=python) == ("aarch64", "portable", flushing)
 
 

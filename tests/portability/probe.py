@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import ctwz
-from tests.golden import files
+from tests.golden import files, full_tables
 from tests.golden.cases import CASES
 
 SELECTIONS = {
@@ -29,11 +29,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--load", help="a shared library to load first")
     parser.add_argument("--files", choices=SELECTIONS, default="all")
+    parser.add_argument("--full-tables", default="", metavar="LEVELS", help="as digits: 169")
     arguments = parser.parse_args()
     if arguments.load:
         ctypes.CDLL(arguments.load)
     for name in SELECTIONS[arguments.files]:
         files.check(name)
+    for level in arguments.full_tables:
+        full_tables.check(int(level))
     facts = {
         "library": str(Path(ctwz._core.__file__).parent.parent),
         "machine": platform.machine(),

@@ -1,0 +1,34 @@
+"""A block so long that every level's tables reach their largest sizes, as users' blocks do.
+
+Its files would take megabytes, so only their digests are kept. A build that writes a file with the
+recorded digest, and decodes it, would decode the file itself.
+"""
+
+from functools import cache
+
+import ctwz
+from corpus import kinds
+
+from .files import FOLDER, digest
+
+SUMS = FOLDER / "full-tables.sha256"
+PART = 45 << 13
+SOURCES = (
+    *(kinds.text, kinds.binary, kinds.wide_text, kinds.bases, kinds.records, kinds.x86_32),
+    *(kinds.audio, kinds.utf16, kinds.x86_64, kinds.stereo, kinds.phrases, kinds.image),
+)
+
+
+@cache
+def original():
+    return b"".join(source(PART, seed=2) for source in SOURCES)
+
+
+def recorded():
+    return {int(level): found for found, level in map(str.split, SUMS.read_text().splitlines())}
+
+
+def check(level):
+    packed = ctwz.compress(original(), level=level)
+    assert digest(packed) == recorded()[level], f"-{level} is now written differently"
+    assert ctwz.decompress(packed) == original(), f"-{level} decodes to other bytes"

@@ -1,0 +1,33 @@
+"""Format 1 stays as it is in long blocks too, where the tables are full."""
+
+import pytest
+
+from ctwz import _core, container, models
+from ctwz.models.forest.presets import KINDS, PRESETS
+
+from . import full_tables
+from .cases import LEVELS
+
+
+@pytest.mark.parametrize(
+    "level",
+    [pytest.param(level, marks=() if level in (1, 6) else pytest.mark.slow) for level in LEVELS],
+)
+def test_a_long_block_is_still_written_and_read(level):
+    full_tables.check(level)
+
+
+def test_the_block_meets_every_modelled_kind_and_the_largest_tables():
+    original = full_tables.original()
+    pieces = _core.score(models.choose(level=1), original)["pieces"]
+    assert {kind for kind, _, _ in pieces} == set(range(len(KINDS)))
+    for level in LEVELS:
+        model = models.choose(level=level)
+        assert model.table_sizes(len(original)) == model.table_sizes(container.MAX_BLOCK_SIZE)
+
+
+@pytest.mark.parametrize("table", ["node_mib", "match_mib"])
+def test_another_size_of_table_is_noticed(table, monkeypatch):
+    monkeypatch.setitem(PRESETS, 1, PRESETS[1]._replace(**{table: getattr(PRESETS[1], table) + 1}))
+    with pytest.raises(AssertionError, match="written differently"):
+        full_tables.check(1)
