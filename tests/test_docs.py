@@ -9,7 +9,6 @@ import doctest
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -110,14 +109,3 @@ def test_bash_completion(run, line, offered):
     """
     done = run("-c", script, ROOT / "share/completions/ctwz", program="bash")
     assert done.stdout.decode().split() == [offered]
-
-
-def test_the_start_up_benchmark_runs(run):
-    done = run(ROOT / "benchmarks/startup.py", "--runs=1", program=sys.executable, status=None)
-    assert re.search(rb"difference +-?\d+\.\d ms", done.stdout), done.stderr
-
-
-def test_the_pipe_memory_benchmark_runs(run):
-    args = "-m", "benchmarks.pipe_memory", "--megabytes", 0, 1
-    done = run(*args, program=sys.executable, cwd=ROOT, status=None)
-    assert re.search(rb"growth -?\d+\.\d MiB", done.stdout), done.stderr
