@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(shell find ctwz -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+KERNELS := $(shell find ctwz -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 CYTHON := $(filter-out %.h,$(KERNELS))
 
 .PHONY: demo test test-slow lint corpus startup clean

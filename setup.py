@@ -4,6 +4,7 @@ CTWZ_CHECKED=1 compiles the kernels' bounds checks in. CTWZ_CFLAGS adds compiler
 """
 
 import os
+import re
 import shlex
 import sysconfig
 from pathlib import Path
@@ -18,7 +19,8 @@ if os.environ.get("CTWZ_CHECKED") == "1":
 EXTRA_FLAGS = shlex.split(os.environ.get("CTWZ_CFLAGS", ""))
 
 # The models' loops are built from small functions that pass vectors: none may stay a call.
-ALWAYS_INLINE = "-DCYTHON_INLINE=inline __attribute__((always_inline))"
+FLAGS.append("-DCTWZ_INLINE=inline __attribute__((always_inline))")
+OUR_INLINE = re.compile(rb"^static CYTHON_INLINE (?=[^(\n]*__pyx_f_4ctwz_)", re.MULTILINE)
 
 
 def extension(name: str, *flags: str) -> Extension:
@@ -31,24 +33,32 @@ def extension(name: str, *flags: str) -> Extension:
     )
 
 
+def force_inlining(source: Path) -> None:
+    """Mark our functions alone. Some versions of Cython have inline helpers that are recursive."""
+    code, count = OUR_INLINE.subn(b"static CTWZ_INLINE ", source.read_bytes())
+    if count:  # an untouched file is not compiled again
+        source.write_bytes(code)
+
+
 extensions = [
     extension("ctwz._core"),
-    extension("ctwz.kernels.bayes.engine", ALWAYS_INLINE),
-    extension("ctwz.kernels.forest.portable", ALWAYS_INLINE),
+    extension("ctwz.kernels.bayes.engine"),
+    extension("ctwz.kernels.forest.portable"),
 ]
 if sysconfig.get_platform().endswith(("x86_64", "amd64")):
-    extensions.append(extension("ctwz.kernels.forest.avx2", ALWAYS_INLINE, "-mavx2", "-mbmi2"))
+    extensions.append(extension("ctwz.kernels.forest.avx2", "-mavx2", "-mbmi2"))
 
-setup(
-    options={"build_ext": {"parallel": True}},
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "cdivision": True,
-        },
-    ),
+translated = cythonize(
+    extensions,
+    build_dir="build/cython",
+    compiler_directives={
+        "language_level": 3,
+        "boundscheck": False,
+        "wraparound": False,
+        "cdivision": True,
+    },
 )
+for module in translated:
+    force_inlining(Path(module.sources[0]))
+
+setup(options={"build_ext": {"parallel": True}}, ext_modules=translated)

@@ -14,7 +14,7 @@ WORK = builds.ROOT / "build/fuzz"
 
 # Without forced inlining, the build is quicker and a report names the function at fault.
 FLAGS = (
-    "-O2 -g -UCYTHON_INLINE -DCYTHON_INLINE=inline -Wno-unused-function"
+    "-O2 -g -UCTWZ_INLINE -DCTWZ_INLINE=inline -Wno-unused-function"
     " -fsanitize=address,undefined -fno-sanitize-recover=all"
     " -fsanitize-coverage=inline-8bit-counters,pc-table"
 )
