@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sysconfig
 from pathlib import Path
@@ -11,6 +12,11 @@ from corpus import fetch
 # Property tests draw the same examples on every run, and are never timed.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# Under nohup or `&`, the programs that we test would ignore these too. A handler is not inherited.
+for number in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
 
 
 @pytest.fixture(scope="session")

@@ -220,13 +220,8 @@ def test_name_and_time_are_restored_on_request(tool):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_removes_the_partial_output(tool, number):
-    def obey():
-        signal.signal(number, signal.SIG_DFL)
-
     os.truncate(tool.plain, 1 << 40)  # sparse, and far too long to finish
-    with started(
-        tool.name, "a", cwd=tool.folder, preexec_fn=obey, stderr=subprocess.PIPE
-    ) as process:
+    with started(tool.name, "a", cwd=tool.folder, stderr=subprocess.PIPE) as process:
         wait_for(lambda: len(os.listdir(tool.folder)) == 2)
         (partial,) = set(tool.folder.iterdir()) - {tool.plain}
         assert stat.S_IMODE(partial.stat().st_mode) == 0o600

@@ -27,14 +27,9 @@ def sabotage(run, tmp_path):
         for name, data in (files or {"a": DATA}).items():
             (tmp_path / name).write_bytes(data)
         hook = {"PYTHONPATH": str(Path(__file__).parent / "saboteur"), "SABOTAGE": statement}
-        options = {"env": os.environ | hook, "preexec_fn": obey_signals, "timeout": PATIENCE}
-        return run(*args or ["a"], status=status, **options)
+        return run(*args or ["a"], status=status, env=os.environ | hook, timeout=PATIENCE)
 
     return sabotage
-
-
-def obey_signals():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def calls(sabotage, *args, **options):

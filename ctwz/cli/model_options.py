@@ -1,13 +1,9 @@
 """The flags that choose a model. Each yields the keyword of `ctwz.models.choose` with its name."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import click
 
+from ctwz.cli.options import Command
 from ctwz.models.names import BASES, CONTEXTS, ESTIMATORS, MODELS
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def _number_or_auto(text: str) -> float | str:
@@ -16,7 +12,7 @@ def _number_or_auto(text: str) -> float | str:
     try:
         return float(text)
     except ValueError:
-        raise ValueError(f"{text!r} is neither a number nor 'auto'") from None
+        raise click.BadParameter(f"{text!r} is neither a number nor 'auto'") from None
 
 
 _OPTIONS = [

@@ -13,13 +13,13 @@ def size(text: str) -> int:
     """Read 64M, 64m, 64MB or 64MiB, which are all the same, or a plain number of bytes."""
     match = SIZE.fullmatch(text)
     if not match or int(match[1]) == 0:
-        raise ValueError(f"{text!r} is not a size such as 4096, 512K, 64M or 1G")
+        raise click.BadParameter(f"{text!r} is not a size such as 4096, 512K, 64M or 1G")
     return int(match[1]) << 10 * " kmgt".index((match[2] or " ").lower())
 
 
 def count(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
-        raise ValueError(f"{text!r} is not a whole number from 0 up")
+        raise click.BadParameter(f"{text!r} is not a whole number from 0 up")
     return int(text)
 
 
