@@ -1,6 +1,6 @@
 """Salvages the sound blocks of a damaged file, and works out what was lost."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Unpack
 
 from ctwz import blocks, container
@@ -31,17 +31,23 @@ def recover(
     """
     pipeline: Pipeline[Found, bytes] = Pipeline(**running)
     ledger = Ledger()
+
+    def finish_blocks() -> bool:
+        """Return whether the last one was sound."""
+        while pipeline:
+            deliver(pipeline, ledger, target)
+        return ledger.previous_sound
+
     with opened(source, "rb") as file:
         search = Search(file)
-        for found in search.records():
+        for found in search.records(is_sound=finish_blocks):
             header = found.record.header
             memory = blocks.decoding_memory(header)
             pipeline.check_memory(memory)
             while not pipeline.has_room(header.size, memory):
                 deliver(pipeline, ledger, target)
             pipeline.submit(found, blocks.decoding(found.record, search.payload(found.record)))
-        while pipeline:
-            deliver(pipeline, ledger, target)
+        finish_blocks()
     return ledger.close(search.junk_left())
 
 
@@ -67,20 +73,20 @@ class Ledger:
     def __init__(self) -> None:
         self._losses: list[Loss] = []
         self._previous: Record | None = None
-        self._previous_sound = False
+        self.previous_sound = False
         self._offset = 0
 
     def enter(self, found: Found, *, sound: bool) -> bool:
         """Account for a block. Return False if it only repeats the one before."""
         record, header = found.record, found.record.header
-        if record == self._previous and self._previous_sound and self._is_repeat(found):
+        if record == self._previous and self.previous_sound and self._is_repeat(found):
             return False
         self._note_gap(found)
         if sound:
             self._offset += header.size
         else:
             self._lose(header.size)
-        self._previous, self._previous_sound = record, sound
+        self._previous, self.previous_sound = record, sound
         return True
 
     def close(self, junk_left: bool) -> list[Loss]:
@@ -132,8 +138,11 @@ class Search:
         self._junk = False
         self._junk_is_zeros = True
 
-    def records(self) -> Iterator[Found]:
-        """Yield each record while it is at the start of the window."""
+    def records(self, is_sound: Callable[[], bool]) -> Iterator[Found]:
+        """Yield each record while it is at the start of the window.
+
+        `is_sound` says whether the checksum holds for the block last yielded.
+        """
         self._fill(container.PREFIX.size)
         start = self._window[: container.PREFIX.size]
         any_found = False
@@ -142,8 +151,9 @@ class Search:
             yield Found(record, self._junk)
             self._junk, self._junk_is_zeros, self._claimed = False, True, record.length
             # If bytes went missing from the payload, the next header lies within its claim.
-            lines_up = self._header_at(record.length) or len(self._window) == record.length
-            self._discard(record.length if lines_up else record.header_size)
+            # Padding may begin anywhere, so there only the checksum shows that none did.
+            whole = self._header_at(record.length) or (self._zeros_at(record.length) and is_sound())
+            self._discard(record.length if whole else record.header_size)
         if not any_found and not container.could_start_header(start):
             raise container.foreign(start)
 
@@ -180,6 +190,11 @@ class Search:
             return container.parse_header(bytes(self._window[position : position + size]))
         except CorruptError:
             return None
+
+    def _zeros_at(self, position: int) -> bool:
+        """Whether padding, or the end of the file, stands where a header would start."""
+        self._fill(position + container.PREFIX.size)
+        return not any(self._window[position : position + container.PREFIX.size])
 
     def _fill(self, size: int) -> bool:
         while len(self._window) < size and not self._exhausted:

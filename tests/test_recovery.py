@@ -97,6 +97,22 @@ def test_a_ctwz_file_inside_a_stored_block_is_not_mistaken_for_the_outer_one():
     assert (output, losses) == (noise(5000, seed=1)[4000 - len(inner) :], [Loss(0, 4000)])
 
 
+@pytest.mark.parametrize("padding", [0, 1, 500])
+def test_a_sound_last_block_is_not_searched_for_headers(padding):
+    inner = ctwz.compress(b"x")
+    data = noise(200) + bytes((byte - 1) % 256 for byte in inner)  # stored, it reads as `inner`
+    stream = ctwz.compress(data)
+    assert inner in stream
+    assert recover(stream + bytes(padding)) == (data, [])
+
+
+@pytest.mark.parametrize("padding", [0, 1, 500])
+def test_a_stream_is_found_in_what_a_truncated_last_block_claims(padding):
+    appended = ctwz.compress(b"x")
+    cut = ctwz.compress(noise(200))[: -len(appended)]
+    assert recover(cut + appended + bytes(padding)) == (b"x", [Loss(0, 200)])
+
+
 def test_a_block_for_a_newer_ctwz_is_not_called_lost():
     with pytest.raises(ctwz.UnsupportedError):
         recover(forge(RECORDS[0], descriptor=b"\xfe"))
