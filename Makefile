@@ -47,10 +47,11 @@ lint: $(VENV)/tools
 corpus:
 	$(PYTHON) corpus/fetch.py
 
-bench: $(VENV)/built $(VENV)/tools
+# The corpora come first: unpacking them would count towards every peak of memory in the run.
+bench: $(VENV)/built $(VENV)/tools corpus
 	$(BIN)/python -m benchmarks.bench $(BENCH)
 
-bench-bayes: $(VENV)/built
+bench-bayes: $(VENV)/built corpus
 	$(BIN)/python -m benchmarks.bayes
 
 reproduce: $(VENV)/built $(VENV)/tools
