@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import cache
 
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
+THRESHOLD = 128 << 10  # where glibc starts both; once they are set, it no longer raises them
 
 
 @cache
@@ -16,5 +17,5 @@ def return_freed_blocks() -> None:
         import ctypes
 
         mallopt = ctypes.CDLL(None).mallopt
-        mallopt(M_MMAP_THRESHOLD, 2 << 20)
-        mallopt(M_TRIM_THRESHOLD, 4 << 20)
+        mallopt(M_MMAP_THRESHOLD, THRESHOLD)
+        mallopt(M_TRIM_THRESHOLD, THRESHOLD)
