@@ -58,6 +58,18 @@ cdef inline void drop_oldest_leaf(Pool* pool, bint take_counts_off) noexcept nog
         merge_if_equal(pool, parent, sibling)
 
 
+cdef inline void fetch_next_drops(const Pool* pool) noexcept nogil:
+    """Fetch what the coming drops touch. Each call reads what the one before it fetched."""
+    cdef Segment* leaf = oldest_leaf(pool)
+    cdef Segment* parent = segment_at(pool, leaf.parent)
+    fetch_segment(pool, parent.parent)
+    fetch_segment(pool, parent.links[0])
+    fetch_segment(pool, parent.links[1])
+    leaf = segment_at(pool, leaf.links[NEWER])
+    fetch_segment(pool, leaf.parent)
+    fetch_segment(pool, leaf.links[NEWER])
+
+
 cdef inline void trim_history(Trees* trees, int64_t margin) noexcept nogil:
     cdef Segment* leaf = oldest_leaf(&trees.pool)
     cdef int64_t head = context_end(&trees.history, leaf.time) - head_depth(&trees.pool, leaf)
@@ -70,6 +82,7 @@ cdef inline void enforce_caps(Trees* trees, const Caps* caps) noexcept nogil:
     cdef bint take_counts_off = trees.history.starts_empty and pool.estimator.kind == KT
     while pool.alive > caps.segments or pool.estimator.alive > caps.cells:
         drop_oldest_leaf(pool, take_counts_off)
+        fetch_next_drops(pool)
     if caps.history_margin >= 0 and pool.alive:
         trim_history(trees, caps.history_margin)
 
