@@ -168,6 +168,15 @@ def with_false_starts(*starts):
     return b"".join(dice.choice(starts) + dice.randbytes(dice.randrange(40)) for _ in range(3000))
 
 
+def polynomials():
+    """Each x^ is a zlib header, and a digit then starts a block of fixed codes."""
+    dice, lines = random.Random(9), []
+    for _ in range(30):
+        lines.append(b"x^%d%+d;\n\n" % (dice.randrange(9), dice.randrange(-9999, 9999)))
+        lines.append(b"".join(b"%9d" % dice.randrange(20) for _ in range(9)) + b"\n")
+    return TEXT + b"".join(lines)
+
+
 WORDS = TEXT.split()
 NOT_PACKED = {
     "noise": kinds.noise(300_000),
@@ -178,6 +187,7 @@ NOT_PACKED = {
     "small numbers": b"\x68\x81\xe1\xff\xff\0\0" + kinds.image(70_000),
     "run-on words": b"".join(word.strip(b",.").title() for word in WORDS),
     "a list of words": b"\n".join(WORDS),
+    "polynomials": polynomials(),
     "DNA": kinds.bases(30_000),
     "hexadecimal": packed.in_lines(NOISE.hex().encode(), 64, b"\n"),
     "base32": base64.b32encode(NOISE),

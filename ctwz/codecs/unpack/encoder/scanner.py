@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from typing import NamedTuple
 
 from ctwz.codecs.unpack.encoder.signatures import (
@@ -26,6 +25,7 @@ from ctwz.codecs.unpack.items import (
     Scan,
 )
 from ctwz.codecs.unpack.kinds import MEDIA
+from ctwz.kernels.loading import load
 
 
 class Findings(NamedTuple):
@@ -161,6 +161,7 @@ class Scanner:
     @staticmethod
     def _completed(item: Item, opened: Opened, scan: Scan, floor: int, origin: int) -> Item:
         if item.kind != ZIP_DIRECTORY:
+            hashlib = load("hashlib")  # it takes 3 MiB, which a false start should not cost
             digest = hashlib.blake2b(scan.data[item.start : item.end], digest_size=16)
             digest.update(b"%d %d %d" % (item.kind, max(origin - item.start, 0), opened.history))
             item = item._replace(digest=digest.digest())

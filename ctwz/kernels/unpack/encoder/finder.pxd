@@ -68,12 +68,21 @@ cdef inline bint starts_stream(Search* search, int64_t place) noexcept nogil:  #
     return reader.status != DAMAGED
 
 
+cdef inline bint is_ascii(const Search* search, int64_t place) noexcept nogil:
+    """The next 64 bytes. No packer writes so many such bytes in a row."""
+    cdef uint64_t bits = 0
+    cdef int i
+    for i in range(8):
+        bits |= padded_word_at(search.data, place + 8 * i, search.size)
+    return place + 64 <= search.size and not bits & 0x8080808080808080ULL
+
+
 cdef inline bint starts_zlib(Search* search, int64_t place, uint64_t word) noexcept nogil:
-    """Capitals can pass for fixed codes, and small numbers for a stored block, at any length."""
+    """Text can pass for fixed codes, and small numbers for a stored block, at any length."""
     cdef int kind = word >> 17 & 3
     if not is_zlib_header(<uint16_t>word) or (kind == STORED and word & 0xF80000):
         return False
-    if not starts_stream(search, place + 2):
+    if is_ascii(search, place) or not starts_stream(search, place + 2):
         return False
     return <uint8_t>word == 0x78 or kind == DYNAMIC or search.reader.status != GOING
 
