@@ -60,7 +60,9 @@ cdef inline void write_part(Part* part, RunModel* model, Sort* sort, float* cost
     sort_suffixes(sort)
     if not reach(part, 0, SORTED, 1, 1):
         return
-    cdef Runs runs = Runs(<uint32_t*>sort.scratch, part.data, 1, sort.order, costs)
+    # Unless costs need the order, the runs overwrite it, two entries behind the one being read.
+    cdef uint32_t* ends = sort.order - 2 if costs == NULL else <uint32_t*>sort.scratch
+    cdef Runs runs = Runs(ends, part.data, 1, sort.order, costs)
     runs.ends[0] = part.data[part.size - 1]
     cut_runs(&runs, sort.order - 1, 1, part.rows[0] + 1)
     cut_runs(&runs, sort.order, part.rows[0] + 1, part.size)

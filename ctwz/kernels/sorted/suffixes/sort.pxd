@@ -6,7 +6,7 @@ from ctwz.kernels.job cimport Job
 cdef enum:
     LONGEST_SORT = 1 << 24
     TEXT_MARGIN = 8  # bytes that may be read on either side of the text
-    ORDER_MARGIN = 64  # entries that may be read on either side of the order
+    ORDER_MARGIN = 64  # entries that may be used on either side of the order
 
 
 cdef struct Sort:
