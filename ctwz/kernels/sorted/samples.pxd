@@ -148,6 +148,8 @@ cdef inline void code_sample(
         sample = prediction + miss
         memcpy(data + at, &sample, 2)
     cdef int shift = 2 * bit_length_63(slope + 32) - 11
+    if is_stereo:  # or the steps would round to nothing before a twin is foreseen exactly
+        miss += ((miss > 0) - (miss < 0)) * <int32_t>(slope >> 8)
     for i in range(TAPS):
         channel.weights[i] += (miss * taps[i] + (1 << shift >> 1)) >> shift
 

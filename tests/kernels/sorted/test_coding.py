@@ -91,10 +91,13 @@ def test_samples_with_the_largest_errors():
     round_trip(samples.tobytes())
 
 
-def test_a_twin_channel_is_nearly_free():
-    noise = np.random.default_rng(1).normal(0, 600, 50_000)
+@pytest.mark.parametrize("loudness", [100, 600, 2000])
+@pytest.mark.parametrize("header", [b"", bytes(range(60, 104))])
+def test_a_twin_channel_is_nearly_free(loudness, header):
+    noise = np.random.default_rng(1).normal(0, loudness, 50_000)
     mono = np.convolve(noise, 0.9 ** np.arange(60)).astype("<i2")
-    assert len(encode(mono.repeat(2).tobytes())) < 1.15 * len(encode(mono.tobytes()))
+    twins, alone = (len(encode(header + mono.repeat(count).tobytes())) for count in (2, 1))
+    assert twins < 1.03 * alone
 
 
 def test_channels_that_are_unrelated_lose_nothing_by_it():
