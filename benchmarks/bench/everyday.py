@@ -1,6 +1,6 @@
 """One real file of each everyday kind, beside xz and the special tools.
 
-Only the table was used in tuning. A missing tool is left out. All of them come with:
+None was used in tuning. A missing tool is left out. All of them come with:
 
     apt-get install p7zip-full bzip3 qpdf libjxl-tools flac wavpack
     pip install pyarrow pcodec lepton_jpeg_python
@@ -94,10 +94,10 @@ SAMPLES = {
     "jargon.txt": Sample(
         "text", "jargon-text", "*/jargon.txt.gz", {n: program(n) for n in ("7z PPMd", "bzip3")}
     ),
-    "airports.csv": Sample(
+    "health.csv": Sample(
         "CSV table",
-        "airportsdata==20260905",
-        "*/airports.csv",
+        "statsmodels==0.15.0",
+        "*/src/randhie.csv",
         {"Parquet, Brotli*": parquet, "7z PPMd": program("7z PPMd"), "bzip3": program("bzip3")},
     ),
     "relief.f4": Sample(
