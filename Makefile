@@ -28,7 +28,7 @@ test-checked: $(VENV)/built $(VENV)/tools
 	tests/golden/test_golden.py -k 'not ($(UNCHECKED))'
 
 test-slow: $(VENV)/built $(VENV)/tools
-	$(BIN)/python -m pytest -m slow -ra
+	$(BIN)/python -m pytest -n 2 -m slow -ra
 
 golden: $(VENV)/built
 	$(BIN)/python -m tests.golden.make $(GOLDEN)

@@ -9,6 +9,8 @@ from hypothesis import settings
 
 from corpus import fetch
 
+pytest.register_assert_rewrite("tests.codecs.unpack.support")
+
 # Property tests draw the same examples on every run, and are never timed.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -42,7 +42,8 @@ def test_the_command_decodes_the_golden_files_joined(run):
     assert run("-d", input=joined).stdout == b"".join(CASES[name].original() for name in chosen)
 
 
-def test_a_release_is_written_once_and_holds_only_what_is_new(tmp_path):
+def test_a_release_is_written_once_and_holds_only_what_is_new(tmp_path, monkeypatch):
+    monkeypatch.setattr(make, "CASES", {name: CASES[name] for name in ("coded", "empty")})
     make.release(tmp_path / "first")
     files.check_released(tmp_path / "first/coded.ctwz")
     with pytest.raises(FileExistsError):

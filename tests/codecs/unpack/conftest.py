@@ -2,8 +2,6 @@ import pytest
 
 from ctwz.codecs.unpack.encoder import writing
 
-pytest.register_assert_rewrite("tests.codecs.unpack.support")
-
 
 @pytest.fixture(autouse=True)
 def every_block_rebuilds():
