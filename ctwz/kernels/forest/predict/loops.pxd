@@ -1,6 +1,7 @@
 """Copies of the one loop that the compiler can unroll, for the levels up to the default.
 
-They all give the same results as `any_loop`, so a new preset needs none.
+They give the same results as the two for any shape, so a new preset needs none. Those are two
+because one for both kinds of node would cost the highest levels a tenth of their speed.
 """
 
 from libc.stdint cimport int64_t, uint8_t
@@ -78,10 +79,19 @@ cdef inline void wide_loop(
     code_span(forest, wide(shape), job, data, start, end)
 
 
-cdef inline void any_loop(
+cdef inline void any_compact_loop(
     Forest* forest, Job* job, uint8_t* data, int64_t start, int64_t end
 ) noexcept nogil:
     cdef Shape shape = forest.profile.shape
+    shape.compact = True
+    code_span(forest, shape, job, data, start, end)
+
+
+cdef inline void any_wide_loop(
+    Forest* forest, Job* job, uint8_t* data, int64_t start, int64_t end
+) noexcept nogil:
+    cdef Shape shape = forest.profile.shape
+    shape.compact = False
     code_span(forest, shape, job, data, start, end)
 
 
@@ -106,4 +116,4 @@ cdef inline Loop loop_for(Shape shape) noexcept nogil:
         return tabular_default_loop
     if same(shape, wide(shape)):
         return wide_loop
-    return any_loop
+    return any_compact_loop if shape.compact else any_wide_loop
