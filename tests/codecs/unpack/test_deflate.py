@@ -31,6 +31,18 @@ def recipe_of(stream):
     return payload
 
 
+@is_classic
+@pytest.mark.parametrize("size", [20_000, 200_000])
+@pytest.mark.parametrize("level", [1, 6, 9])
+def test_an_odd_packer_does_not_spoil_the_next_stream(level, size):
+    recipe, odd = Recipe(room=1 << 20), deflate(TEXT, oddness=0.3)
+    for stream in (odd, odd, raw(kinds.phrases(size), level)):
+        before = recipe.bits
+        plain, _, end, *_ = inflate(stream, 0, b"", 1 << 22, 1 << 40, 0)
+        assert recipe.write_stream(stream, 0, end, plain, 0, int)
+    assert recipe.bits - before < 8 * 40
+
+
 @pytest.mark.parametrize("trail", [3, 1000, 1 << 20])
 def test_a_trail_changes_no_bytes_and_hides_no_fault(trail):
     stream = deflate(TEXT[:5000], oddness=0.05)

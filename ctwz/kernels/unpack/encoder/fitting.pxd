@@ -12,6 +12,7 @@ from ctwz.kernels.unpack.symbols cimport LONGEST, WINDOW, Token, size_of_token
 
 cdef enum:
     PRESETS = 22
+    ZLIB_LEVELS = 9
     SAMPLE_BYTES = 1 << 16
     SAMPLE_TOKENS = 1 << 13
     MARGIN_OF_LUCK = 16  # surprises
@@ -146,6 +147,19 @@ cdef inline void search_settings(
     refine(fitter, sample, best)
 
 
+cdef inline bint take_zlib(Fitter* fitter, const Sample* sample, Fit* best) noexcept nogil:
+    """If one of its levels does far better, which is soon seen and so takes no credit."""
+    cdef int64_t credit = fitter.credit
+    cdef int i, bar = best.surprises // 8
+    cdef Fit rival = Fit(best.settings, bar, 0)
+    for i in range(ZLIB_LEVELS):
+        try_out(fitter, sample, preset(i), &rival)
+    fitter.credit = credit
+    if rival.surprises < bar:
+        best[0] = rival
+    return rival.surprises < bar
+
+
 cdef inline int rate_of(int64_t surprises, int64_t count) noexcept nogil:
     return 1024 * surprises // max(count, 1)
 
@@ -166,9 +180,11 @@ cdef inline Settings fit_settings(Fitter* fitter, Sample sample, Settings curren
     try_out(fitter, &sample, current, &best)
     # A long sample is worth a search even when it is no worse than usual: it may be far better.
     cdef bint is_rich = fitter.credit > 64 * size and best.surprises > 32
+    # At the start of a stream, what is usual may be another packer's.
+    cdef bint is_doubtful = sample.place <= WINDOW and best.surprises > 32
     if is_rich or (fitter.credit > 0 and is_unusual(fitter, best.surprises, count)):
         search_settings(fitter, &sample, size, &best)
-    elif count < 1024:
+    elif not (is_doubtful and take_zlib(fitter, &sample, &best)) and count < 1024:
         return current
     fitter.usual_rate = rate_of(best.surprises, count)
     best.settings.style = (
