@@ -13,15 +13,21 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from ctwz.kernels.bits cimport GOLDEN
-from ctwz.kernels.platform cimport multiply_high, word_at
+from ctwz.kernels.platform cimport likely, multiply_high, prefetch, word_at
 
 
 cdef enum:
     ANCHOR_BITS = 6  # one place in 64
     REGULAR_INTERVAL = 256
     KEY_BYTES = 32
+    STRETCH = 1024  # bytes whose anchors are looked up together
     SHORTEST_NOISY_COPY = 256  # a model would not see a repeat of bytes that are stored raw
     NOISY_VARIETY = 140  # 256 random bytes have about 162 different values
+
+
+cdef struct Anchor:
+    int64_t position
+    uint32_t* slot
 
 
 cdef struct Repeats:
@@ -65,33 +71,48 @@ cdef inline void measure(
     found.end = end
 
 
-cdef inline bint next_repeat(
-    Repeats* found, const uint8_t* data, int64_t size, int64_t floor, int64_t shortest
-) noexcept nogil:  # apart
-    """Find the first repeat from `floor` on that is worth copying."""
-    cdef int64_t measured_to = floor
-    cdef int64_t position, source, length
+cdef inline int list_anchors(
+    const Repeats* found, const uint8_t* data, int64_t size, int64_t first, Anchor* anchors
+) noexcept nogil:
+    """Those of a stretch, whose slots and sources are then on their way to the cache."""
+    cdef int64_t position
     cdef uint64_t digest
-    cdef uint32_t* slot
-    cdef int offset
-    for position in range(floor, size - KEY_BYTES):
+    cdef int i, offset, count = 0
+    for position in range(first, min(first + STRETCH, size - KEY_BYTES)):
         digest = word_at(data, position, size) * GOLDEN
-        if digest >> (64 - ANCHOR_BITS) != 1 and position & (REGULAR_INTERVAL - 1):
+        if likely(digest >> (64 - ANCHOR_BITS) != 1) and likely(position & (REGULAR_INTERVAL - 1)):
             continue
         for offset in range(8, KEY_BYTES, 8):
             digest = (digest ^ digest >> 32) + word_at(data, position + offset, size)
             digest *= GOLDEN
-        slot = &found.anchors[multiply_high(digest, found.slots)]
-        source = slot[0]
-        slot[0] = position
-        if position < measured_to or source >= position:
-            continue
-        found.distance = position - source
-        measure(found, data, size, max(floor, position - shortest), position)
-        measured_to = found.end
-        length = found.end - found.start
-        if length >= shortest or (
-            length >= SHORTEST_NOISY_COPY and looks_noisy(data + found.start)
-        ):
-            return True
+        anchors[count] = Anchor(position, found.anchors + multiply_high(digest, found.slots))
+        prefetch(anchors[count].slot)
+        count += 1
+    for i in range(count):
+        prefetch(data + anchors[i].slot[0])
+    return count
+
+
+cdef inline bint next_repeat(
+    Repeats* found, const uint8_t* data, int64_t size, int64_t floor, int64_t shortest
+) noexcept nogil:  # apart
+    """Find the first repeat from `floor` on that is worth copying."""
+    cdef int64_t position, source, length, first = floor, measured_to = floor
+    cdef Anchor anchors[STRETCH]
+    cdef int i
+    while first < size - KEY_BYTES:
+        for i in range(list_anchors(found, data, size, first, anchors)):
+            position, source = anchors[i].position, anchors[i].slot[0]
+            anchors[i].slot[0] = position
+            if position < measured_to or source >= position:
+                continue
+            found.distance = position - source
+            measure(found, data, size, max(floor, position - shortest), position)
+            measured_to = found.end
+            length = found.end - found.start
+            if length >= shortest or (
+                length >= SHORTEST_NOISY_COPY and looks_noisy(data + found.start)
+            ):
+                return True
+        first += STRETCH
     return False

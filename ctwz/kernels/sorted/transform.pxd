@@ -1,13 +1,14 @@
 """The encoder's view of a sorted part: its transform, cut into runs and ranked."""
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from ctwz.kernels.lanes cimport lanes
-from ctwz.kernels.platform cimport checked, unlikely
+from ctwz.kernels.platform cimport checked, trailing_zeros, unlikely
 from ctwz.kernels.sorted.digits cimport Constants
 from ctwz.kernels.sorted.move_to_front cimport MoveToFront, listed, move_to_front
 from ctwz.kernels.sorted.part cimport Part
+from ctwz.kernels.sorted.suffixes.text cimport pack_flags
 
 
 cdef enum:
@@ -28,7 +29,20 @@ cdef inline void cut_runs(
     """Go on with the transform's bytes from `first` to `end`, which are the entries' low bytes."""
     cdef uint32_t* run = runs.ends + runs.count - 1
     cdef uint8_t byte, previous = run[0]
+    cdef uint8_t changes[64]
+    cdef uint64_t bits
     cdef int64_t i
+    while first + 64 < end:
+        run += <uint8_t>entries[first] != previous
+        for i in range(64):
+            changes[i] = <uint8_t>entries[first + i] != <uint8_t>entries[first + i + 1]
+        bits, previous = pack_flags(changes), entries[first + 64]
+        while bits:
+            i = first + trailing_zeros(bits)
+            run[0] = i << 8 | <uint8_t>entries[i]
+            run += 1
+            bits &= bits - 1
+        first += 64
     for i in range(first, end):
         byte = entries[i]
         run += byte != previous

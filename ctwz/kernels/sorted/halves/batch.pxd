@@ -92,10 +92,12 @@ cdef inline uint64_t push_step(uint64_t state, Step step, uint8_t** words) noexc
     words[0] -= 4 * is_full
     state >>= 32 * is_full
     cdef uint32_t place = state % both
+    # The integer divider is busy, and with the half no rounding can reach the next whole number.
+    cdef uint32_t rank_place = <uint32_t>((place + 0.5) / step.length_count)
     return (
         state // both << 30
-        | (step.rank_low + place // step.length_count) << 15
-        | step.length_low + place % step.length_count
+        | (step.rank_low + rank_place) << 15
+        | step.length_low + place - rank_place * step.length_count
     )
 
 

@@ -75,6 +75,9 @@ cdef inline int64_t weed_repeats(
             mixed = (digests[i] ^ digests[i] >> 32) * SCRAMBLER
             slots[i] = cache + (mixed >> (64 - bits))
             prefetch(slots[i])
+        if text.width > 1:  # then all but the last are too long for a digest, and are compared
+            for i in range(batch):
+                prefetch(text.symbols + starts[slots[i].id] * <int64_t>text.width)
         for i in range(batch):
             size = (ids[first + i + 1] - ids[first + i] + 1) * text.width
             start = text.symbols + ids[first + i] * text.width
