@@ -57,7 +57,10 @@ def test_separate_records_and_missing_bases(run):
     assert "need --alphabet" in run("analyze", "--records", input=b"", status=1).stderr
 
 
-@pytest.mark.parametrize(("model", "words"), [("ctw", "next symbol"), ("changepoint", "position")])
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [("ctw", "next symbol"), pytest.param("changepoint", "position", marks=pytest.mark.slow)],
+)
 def test_the_plot(run, tmp_path, model, words):
     analyze(run, "-m", model, "--plot", "out.svg")
     assert words in "".join(ElementTree.parse(tmp_path / "out.svg").getroot().itertext())

@@ -38,7 +38,8 @@ def test_the_chart_fits_the_terminal_and_marks_the_change(run, encoding, marker)
 
 
 @pytest.mark.parametrize(
-    ("data", "heading"), [(b"", b"stdin: 0 bytes\n"), (b"a", b"stdin: 1 byte\n")]
+    ("data", "heading"),
+    [(b"", b"stdin: 0 bytes\n"), pytest.param(b"a", b"stdin: 1 byte\n", marks=pytest.mark.slow)],
 )
 def test_tiny_input(run, tmp_path, data, heading):
     assert run("analyze", "--plot", "p.PNG", input=data).stdout.startswith(heading)

@@ -96,6 +96,7 @@ def test_a_scheduler_that_goes_away_is_an_error(installed, tmp_path):
     assert contents(tmp_path) == {"a": DATA}
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_an_error(run, tmp_path):
     (tmp_path / "a").write_bytes(DATA)
     with socket.socket() as held:  # bound, so that nobody else has the port, and not listening

@@ -8,7 +8,6 @@ import pytest
 import ctwz
 from corpus import fetch
 from ctwz.system.buffers import CHUNK_SIZE
-from tests.support.marks import slow_but
 from tests.support.samples import noise, text
 from tests.support.shell import contents
 
@@ -16,7 +15,8 @@ SILESIA = [entry.name for entry in fetch.manifest() if entry.name.startswith("si
 slow = pytest.mark.slow
 
 
-@pytest.mark.parametrize("name", slow_but({"canterbury"}, ["calgary", "canterbury", "silesia"]))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["calgary", "canterbury", "silesia"])
 def test_a_corpus_as_files_and_through_pipes(run, corpus, tmp_path, name):
     originals = contents(shutil.copytree(corpus / name, tmp_path / name))
     run("-r", name)

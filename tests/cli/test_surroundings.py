@@ -140,6 +140,7 @@ def test_a_job_that_fits_the_address_space(run, threads):
     assert run("-d", f"-T{threads}", input=packed, preexec_fn=limit).stdout == data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variable", "value", "shown"),
     [("DISABLE", "1", None), ("UNIT", "octet", b"octet"), ("BAR_FORMAT", "{nothing}", None)],

@@ -1,5 +1,7 @@
 """Format 1 stays as it is in long blocks too, where the tables are full."""
 
+from itertools import product
+
 import pytest
 
 from ctwz import _core, models
@@ -11,10 +13,11 @@ from . import full_tables
 from .cases import LEVELS
 
 
-@pytest.mark.parametrize("level", slow_but({1, 6}, LEVELS))
-@pytest.mark.parametrize("compat", slow_but({None, "1.0"}, [None, "1.0", "1.1"]))
-def test_a_long_block_is_still_written_and_read(level, compat):
-    full_tables.check(level, compat)
+@pytest.mark.parametrize(
+    "case", slow_but({(1, "1.0"), (6, None)}, product(LEVELS, [None, "1.0", "1.1"])), ids=str
+)
+def test_a_long_block_is_still_written_and_read(case):
+    full_tables.check(*case)
 
 
 def test_the_block_meets_every_modelled_kind_and_the_largest_tables():
@@ -26,6 +29,7 @@ def test_the_block_meets_every_modelled_kind_and_the_largest_tables():
         assert model.table_sizes(len(original)) == model.table_sizes(container.MAX_BLOCK_SIZE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["node_mib", "match_mib"])
 def test_another_size_of_table_is_noticed(table, monkeypatch):
     monkeypatch.setitem(PRESETS, 1, PRESETS[1]._replace(**{table: getattr(PRESETS[1], table) + 1}))

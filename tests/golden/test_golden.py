@@ -21,8 +21,15 @@ def test_a_golden_file_decodes_and_is_still_written(name):
     files.check(name)
 
 
+def is_current(path):
+    twin = files.CURRENT / path.name
+    return twin.exists() and twin.read_bytes() == path.read_bytes()
+
+
 @pytest.mark.parametrize(
-    "path", files.released(), ids=lambda path: f"{path.parent.name}-{path.stem}"
+    "path",
+    [path for path in files.released() if not is_current(path)],  # the rest are decoded above
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
 def test_a_released_file_decodes(path):
     files.check_released(path)

@@ -11,6 +11,7 @@ from corpus import arm64, kinds
 from ctwz import _core, models
 from ctwz.models.forest.kinds import ARM64
 from tests.reference.block import decode_block
+from tests.support.marks import slow_but
 
 CODE = arm64.library(40_000)
 
@@ -58,7 +59,7 @@ def test_every_edge_of_the_filter_and_a_copy_that_ends_within_an_instruction(lev
     assert ctwz.decompress(ctwz.compress(data, level=level)) == data
 
 
-@pytest.mark.parametrize("level", [6, 7])
+@pytest.mark.parametrize("level", slow_but({6}, [6, 7]))
 def test_the_plain_decoder_agrees(level):
     model, data = models.choose(level=level), with_every_edge(CODE[:600])
     assert origins(data, level=level)

@@ -106,7 +106,7 @@ def test_the_label_names_the_level(compat):
     assert models.choose(level=7, compat=compat).label == "forest-7"
 
 
-@pytest.mark.parametrize("level", slow_but(range(1, 7), range(1, 10)))
+@pytest.mark.parametrize("level", slow_but({1, 6}, range(1, 10)))
 def test_text_that_is_neither_prose_nor_code_is_no_larger_than_in_release_1_0(corpus, level):
     pdf = (corpus / "silesia/reymont").read_bytes()[:700_000]
     old, new = (len(ctwz.compress(pdf, level=level, compat=compat)) for compat in ("1.0", None))

@@ -16,8 +16,8 @@ pytest.importorskip("distributed")
     "story",
     [
         "client_first",
-        "client_later_and_a_late_worker",
-        "pool_of_processes",
+        pytest.param("client_later_and_a_late_worker", marks=pytest.mark.slow),
+        pytest.param("pool_of_processes", marks=pytest.mark.slow),
         pytest.param("worker_without_ctwz", marks=pytest.mark.slow),
         pytest.param("asynchronous_client", marks=pytest.mark.slow),
     ],

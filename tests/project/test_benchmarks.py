@@ -3,6 +3,8 @@
 import re
 import sys
 
+import pytest
+
 from benchmarks import pipe_memory, startup
 from tests.support.builds import ROOT
 
@@ -20,6 +22,7 @@ def test_the_start_up_benchmark_judges_its_figure(run):
     assert status == (difference > startup.TARGET_MS) or difference == startup.TARGET_MS
 
 
+@pytest.mark.slow
 def test_the_pipe_memory_benchmark_fails_on_growth(run):
     """An empty pipe touches no table, so beside it a megabyte counts as growth."""
     shown, status = benchmark(run, "pipe_memory", "--megabytes", 0, 1)

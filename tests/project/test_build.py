@@ -44,6 +44,7 @@ def build(tmp_path):
     return build
 
 
+@pytest.mark.slow
 def test_flags_cannot_undo_exact_rounding_and_a_change_rebuilds(build):
     assert build({"kernel": INLINE}).keys() == {"kernel"}
     assert build({}) == {}
@@ -74,6 +75,7 @@ def test_a_universal_build_does_not_look_for_avx2(build):
     assert "-DCTWZ_WITH_AVX2=0" in commands["portable"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.cpu_count() == 1, reason="needs two cores")
 def test_an_editable_install_compiles_two_modules_at_once(build, tmp_path):
     build({"first": INLINE, "second": INLINE})

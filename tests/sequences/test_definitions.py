@@ -192,7 +192,9 @@ RETURNING = synthetic.words(2500) + bytes(6000) + synthetic.words(2500)
         (synthetic.words(20000), {"segments": 300}),
         (synthetic.words(20000), {"segments": 2000, "history_margin": 10}),
         (synthetic.words(12000), {"segments": 1, "history_margin": 0}),
-        (RETURNING, {"segments": 50_000, "history_margin": 100}),
+        pytest.param(
+            RETURNING, {"segments": 50_000, "history_margin": 100}, marks=pytest.mark.slow
+        ),
         (SPARSE, {}),
         (SPARSE, {"segments": 700}),
         (bytes(255 - byte for byte in SPARSE), {"segments": 3000, "history_margin": 5}),

@@ -47,7 +47,9 @@ def test_the_short_sequence_changes():
     assert found.probabilities[9 - 2] == pytest.approx(0.345333, abs=1e-6)
 
 
-@pytest.mark.parametrize(("hypotheses", "tolerance"), [(None, 0.005), (16, 0.1)])
+@pytest.mark.parametrize(
+    ("hypotheses", "tolerance"), [pytest.param(None, 0.005, marks=pytest.mark.slow), (16, 0.1)]
+)
 def test_three_changes(hypotheses, tolerance):
     found = segment(*source("three_changes", 10), rate=0.000233, hypotheses=hypotheses)
     assert (found.change_points + 10).tolist() == [2517, 3499, 3998]

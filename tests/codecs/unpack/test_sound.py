@@ -183,7 +183,12 @@ def test_small_files_share_the_model():
 
 
 @pytest.mark.parametrize(
-    ("wrap", "size", "window"), [(bytes, None, 0), (bytes, 0, 0), (gzip.compress, None, 1 << 15)]
+    ("wrap", "size", "window"),
+    [
+        pytest.param(bytes, None, 0, marks=pytest.mark.slow),
+        (bytes, 0, 0),
+        (gzip.compress, None, 1 << 15),
+    ],
 )
 def test_a_file_larger_than_a_block_gains_in_every_block(wrap, size, window, long_body):
     """A block that goes on with a deflate stream also holds that stream's window."""

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import ctwz
 from tests.kernels.bayes import definitions
+from tests.support.marks import slow_but
 
 # Few distinct bytes make for long shared contexts, and so for segments that are cut late.
 BYTE = st.sampled_from([0, 0, 1, 0x55, 0x80, 0xFF]) | st.integers(0, 255)
@@ -55,8 +56,8 @@ def test_tree(base, text, data):
     check(tree(events_for(text, options)), text, model=base, **options)
 
 
-@pytest.mark.parametrize("base", ["ctw", "cts"])
-@pytest.mark.parametrize("context", ["bytes", "phase"])
+@pytest.mark.parametrize("base", slow_but({"ctw"}, ["ctw", "cts"]))
+@pytest.mark.parametrize("context", slow_but({"bytes"}, ["bytes", "phase"]))
 def test_contexts_that_part_hundreds_of_bits_down(base, context):
     phrase = b"a context of over thirty bytes"
     text = b"1" + phrase + b"x2" + phrase + b"y1" + phrase + b"x"

@@ -61,6 +61,7 @@ def test_calgary_mean(read, model, most):
     assert statistics.mean(sizes) <= most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "share"), [("changepoint", 0.9), ("ptw", 0.5)])
 def test_wrappers_win_back_the_cost_of_joining(read, model, share):
     def bits(data, model="ctw"):

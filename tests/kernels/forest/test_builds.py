@@ -12,7 +12,7 @@ from tests.support.marks import slow_but
 
 
 @pytest.mark.skipif(_core.SIMD != "avx2", reason="this machine runs only the portable build")
-@pytest.mark.parametrize("preset", slow_but({6, 16, *range(21, 27), 29}, IDS))
+@pytest.mark.parametrize("preset", slow_but({6, 16, *range(21, 27)}, IDS))
 def test_both_builds_write_the_same_bytes(preset, monkeypatch):
     data = b"".join(source(8192) for sources in kinds.KINDS.values() for source in sources)
     data += every_table(5120)

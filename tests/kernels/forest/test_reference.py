@@ -96,12 +96,12 @@ def test_it_reads_what_ctwz_writes():
     ("preset", "depth", "groups"),
     [
         (1, None, 2),
-        (5, 8, 0),
+        pytest.param(5, 8, 0, marks=pytest.mark.slow),
         (6, None, 0),
-        (9, None, 7),
-        (11, None, 0),
+        pytest.param(9, None, 7, marks=pytest.mark.slow),
+        pytest.param(11, None, 0, marks=pytest.mark.slow),
         (16, 16, 3),
-        (19, None, 0),
+        pytest.param(19, None, 0, marks=pytest.mark.slow),
         (21, None, 1),
         (25, 16, 0),
         (26, None, 3),
@@ -126,14 +126,14 @@ def test_it_agrees_with_the_kernel_on_any_payload(pieces, preset, depth, groups)
 @pytest.mark.parametrize(
     ("source", "level"),
     [
-        (tables.json_lines, 6),
+        pytest.param(tables.json_lines, 6, marks=pytest.mark.slow),
         *(
             pytest.param(source, 7 if source is tables.log else 1, marks=pytest.mark.slow)
             for source in tables.SOURCES
         ),
         (tables.csv, 6),
         (tables.measurements, 1),
-        (kinds.text, 6),
+        pytest.param(kinds.text, 6, marks=pytest.mark.slow),
     ],
 )
 def test_it_reads_each_tabular_kind_and_a_primer(source, level):

@@ -65,6 +65,7 @@ def test_what_the_encoder_writes(decode, name, model):
     check(decode, MODELS[model], ORIGINALS[name]())
 
 
+@pytest.mark.slow
 def test_every_kind(decode):
     check(decode, HALVED, CASES["level-0"].original())
 

@@ -65,6 +65,7 @@ def noisy_copies(size, period, changes, seed):
     return data.tobytes()
 
 
+@pytest.mark.slow
 def test_names_so_wide_that_a_key_holds_only_one():
     """There are over 2**20 names, and yet too few for doubling."""
     data = np.random.default_rng(0).integers(0, 103, 9_000_000, np.uint8)
