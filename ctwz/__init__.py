@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from ctwz.api.scan import BlockInfo, scan
     from ctwz.plugins.hooks import register
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "MAGIC",

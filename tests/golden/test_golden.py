@@ -8,6 +8,7 @@ import ctwz
 from corpus import kinds, tables
 from corpus.arrays import ARRAYS
 from ctwz import _core, models
+from ctwz.codecs import table
 from ctwz.models import names
 from ctwz.models.forest.kinds import ARRAY, PROSE
 from tests.support.samples import parse, split
@@ -41,6 +42,18 @@ def test_no_file_is_missing_or_left_over():
         assert {path.stem for path in release.glob("*.ctwz")} == set(
             files.original_digests(release)
         )
+
+
+def test_every_id_is_in_a_golden_file():
+    found = set()
+    for path in files.CURRENT.glob("*.ctwz"):
+        for record in split(path.read_bytes()):
+            descriptor = parse(record)[0].descriptor
+            codec = table.parse(descriptor) if descriptor else None
+            while codec:
+                found.add(codec.descriptor()[0])
+                codec = getattr(codec, "inner", None)
+    assert found == {number for ids in table.CODECS for number in ids}
 
 
 def test_the_command_decodes_the_golden_files_joined(run):
