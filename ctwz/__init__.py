@@ -7,19 +7,22 @@ Everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ctwz._core import SIMD
-from ctwz.api.compressor import Compressor
-from ctwz.api.file import CtwzFile, open
-from ctwz.api.oneshot import compress, decompress
-from ctwz.api.reference import Reference
-from ctwz.errors import (
-    CorruptError,
-    CtwzError,
-    MemoryLimitError,
-    TruncatedError,
-    UnsupportedError,
-)
-from ctwz.format.container import MAGIC
+from ctwz.kernels.loading import importing as _importing
+
+with _importing:  # the collector would find nothing, and only slow the start
+    from ctwz._core import SIMD
+    from ctwz.api.compressor import Compressor
+    from ctwz.api.file import CtwzFile, open
+    from ctwz.api.oneshot import compress, decompress
+    from ctwz.api.reference import Reference
+    from ctwz.errors import (
+        CorruptError,
+        CtwzError,
+        MemoryLimitError,
+        TruncatedError,
+        UnsupportedError,
+    )
+    from ctwz.format.container import MAGIC
 
 if TYPE_CHECKING:
     from ctwz.analysis.ptw import ptw_code_length

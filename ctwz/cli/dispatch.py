@@ -39,9 +39,9 @@ class Dispatcher(click.Command):
                 raise click.ClickException(ambiguity(word))
         module, _, name = COMMANDS.get(word, COMMANDS["compress"]).partition(":")
         command: click.Command = getattr(import_module(module), name)
+        args = [*IMPLIED_FLAGS.get(word, []), *args]
         if not extra.get("resilient_parsing"):
             args = expand_abbreviations(command, args)
-        args = [*IMPLIED_FLAGS.get(word, []), *args]
         return command.make_context(info_name, args, help_option_names=["-h", "--help"], **extra)
 
 

@@ -5,12 +5,11 @@ from typing import Any, TypeVar
 
 import click
 
-from ctwz.cli.flags.parsing import count, size
+from ctwz.cli.flags.parsing import FileName, count, size
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-# Whether a file can be read is found out, and reported, file by file.
-PATH = click.Path(readable=False)
+PATH = FileName()
 
 
 def flag(*names: str, help: str) -> Callable[[Command], Command]:

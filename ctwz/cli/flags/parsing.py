@@ -41,6 +41,17 @@ def count(text: str) -> int:
     return int(text)
 
 
+class FileName(click.ParamType):  # type: ignore[type-arg]  # older clicks take no argument
+    """Whether a file can be read is found out, and reported, file by file."""
+
+    name = "path"
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[Any]:
+        return click.Path().shell_complete(ctx, param, incomplete)
+
+
 class OptionalValue(click.Option):
     """Takes a value only after "=", so it never swallows a file's name."""
 
@@ -53,7 +64,7 @@ class OptionalValue(click.Option):
 
 
 def expand_abbreviations(command: click.Command, args: Sequence[str]) -> list[str]:
-    """Spell out each long option, leaving option values and all that follows "--" alone."""
+    """Spell out each option, leaving option values and all that follows "--" alone."""
     takes_value = {"--help": False}
     bare_values: dict[str, str] = {}
     for option in command.params:
@@ -81,8 +92,21 @@ def expand_abbreviations(command: click.Command, args: Sequence[str]) -> list[st
             if "-9" in takes_value and sum(map(str.isdigit, arg)) > 1:
                 end = min(valued, default=len(arg))
                 arg = re.sub(HIGH_LEVEL, "9", arg[:end]) + arg[end:]
+            expanded += spell_out(command, arg)
+            continue
         expanded.append(arg)
     return expanded
+
+
+def spell_out(command: click.Command, arg: str) -> list[str]:
+    """Short flags by their long names, if all have one.
+
+    click first tries a short flag as a long one, and spends 3% of a short run guessing at it.
+    """
+    flags = [each for each in command.params if isinstance(each, click.Option) and each.is_flag]
+    longest = {name: max(flag.opts, key=len) for flag in flags for name in flag.opts}
+    names = [longest.get(f"-{letter}", "") for letter in arg[1:]]
+    return names if names and all(name.startswith("--") for name in names) else [arg]
 
 
 def full_name(start: str, names: Mapping[str, bool]) -> str:
@@ -96,6 +120,12 @@ def full_name(start: str, names: Mapping[str, bool]) -> str:
     return matches[0]
 
 
+def show_help(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        click.echo(context.get_help())
+        context.exit()
+
+
 class GroupedCommand(click.Command):
     """Shows its options under headings, and its epilog as it was typed."""
 
@@ -103,6 +133,18 @@ class GroupedCommand(click.Command):
         """`headings` maps the flag that opens each group to the group's title."""
         super().__init__(*args, **kwargs)
         self._headings = headings
+        self._help = click.Option(
+            ["-h", "--help"],
+            is_flag=True,
+            is_eager=True,
+            expose_value=False,
+            callback=show_help,
+            help="Show this message and exit.",
+        )
+
+    def get_help_option(self, ctx: click.Context) -> click.Option:
+        """click's own looks for a translation, which is 2% of a short run."""
+        return self._help
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: list[tuple[str, list[tuple[str, str]]]] = []

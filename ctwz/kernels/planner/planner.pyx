@@ -17,6 +17,10 @@ from ctwz.kernels.planner.thorough cimport cut_thoroughly
 from ctwz.kernels.loading import load
 
 
+cdef enum:
+    SHORTEST_ARRAY = 1024  # as in arrays/encoder/runs.py, which a shorter block need not load
+
+
 cdef void cut_up_to(Planner* planner, int64_t end, bint quick) noexcept nogil:
     if planner.covered == end:
         return
@@ -87,7 +91,7 @@ cdef bint has_long_binary(const Plan* plan) noexcept:
 
 cdef dict plan_arrays(Plan* plan, Job* job, engine, model):
     cdef int i
-    if job.is_trial:
+    if job.is_trial or job.size < SHORTEST_ARRAY:
         return {}
     keys = model.quick_arrays and has_long_binary(plan)
     if not load("ctwz.kernels.arrays.encoder.runs").has_numbers(wrap_job(job), keys):
