@@ -115,7 +115,7 @@ class CtwzFile(io.BufferedIOBase):
             return line
 
     def read1(self, size: int | None = -1, /) -> bytes:
-        """Read from one block. With no size, read the rest of it, and decode ahead in full."""
+        """Read from one block. With no size, read as much as is cheap, and decode ahead in full."""
         with self._lock:
             return self._open_reader().read(byte_count(size))
 

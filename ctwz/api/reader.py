@@ -19,6 +19,8 @@ READ_AHEAD = 4
 
 SHORT_SKIP = 16  # a seek ahead by no more than this part of a block is no jump
 
+LONGEST_COPY = 16 << 20  # so that the rest of a window is not held twice
+
 CACHE_SIZE = 128 << 20  # unless `memory` is given
 
 
@@ -63,6 +65,8 @@ class Reader:
         self._awaited = self.position + size if in_full else 0
         start = self._reach_position(1 if line else size)
         stop = min(start + size, len(self._block))
+        if start:
+            stop = min(stop, start + LONGEST_COPY)
         if line:
             stop = self._block.find(b"\n", start, stop) + 1 or stop
         self.position += stop - start

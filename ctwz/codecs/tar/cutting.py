@@ -120,29 +120,35 @@ class Walk:
         return taken == size
 
 
-def contents_of(text: bytes, data: memoryview) -> bytearray | None:
-    """What the index leaves to the inner codec. None unless it has the rest exactly."""
-    contents, place, header = bytearray(), 0, bytes(BLOCK)
+def is_exact(text: bytes, data: memoryview, contents: bytearray | None = None) -> bool:
+    """Whether the index has the block exactly, but for what is added to `contents`."""
+    place, header = 0, bytes(BLOCK)
     try:
         for step, piece in index.pieces(text, len(data), 2 * len(data)):
-            if step == index.STUB:
-                stub = (bytes(tar.SIZE.start) + header[tar.SIZE]).ljust(tar.MAGIC.start, b"\0")
-                stub = (
-                    (stub + b"ustar")
-                    .ljust(BLOCK, b"\0")
-                    .rjust(index.stub_size(len(contents)), b"\0")
-                )
-                contents += stub[: len(piece)]
-            elif isinstance(piece, range):
-                contents += data[place : (place := place + len(piece))]
-            else:
+            if not isinstance(piece, range):
                 place += len(piece) * (step != index.LAST_BYTE)
                 header = piece if step == index.HEADER else header
                 if bytes(data[place - len(piece) : place]) != piece:
-                    return None
+                    return False
+                continue
+            place += len(piece) * (step != index.STUB)
+            if contents is not None and step == index.STUB:
+                contents += stub_of(header, len(contents))[: len(piece)]
+            elif contents is not None:
+                contents += data[place - len(piece) : place]
     except CorruptError:
-        return None
-    return contents
+        return False
+    return True
+
+
+def stub_of(header: bytes, offset: int) -> bytes:
+    stub = (bytes(tar.SIZE.start) + header[tar.SIZE]).ljust(tar.MAGIC.start, b"\0") + b"ustar"
+    return stub.ljust(BLOCK, b"\0").rjust(index.stub_size(offset), b"\0")
+
+
+def contents_of(text: bytes, data: memoryview) -> bytearray | None:
+    contents = bytearray()
+    return contents if is_exact(text, data, contents) else None
 
 
 class Indexer:
@@ -196,6 +202,6 @@ class Indexer:
         self.place, text = walk.place, walk.writer.finish()
         codec = self._codec(cut.codec, cut.size, text, is_extra=True)
         fits = codec.memory(cut.size) <= cut.codec.memory(cut.size)
-        if self._is_extra and walk.writer.headers and fits and contents_of(text, data) is not None:
+        if self._is_extra and walk.writer.headers and fits and is_exact(text, data):
             return Cut(cut.size, codec)
         return cut

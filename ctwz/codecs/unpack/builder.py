@@ -10,6 +10,7 @@ from ctwz.codecs.unpack.kinds import format_of
 from ctwz.codecs.unpack.lanes import AGAIN, KEPT, LANES, LONG_RUN, Built, Name, Site, impossible
 from ctwz.kernels.unpack.streams import Recipe
 from ctwz.runtime.calls import Monitor
+from ctwz.system.buffers import CHUNK_SIZE
 
 WORKSPACE = 4 << 20  # a recipe's tables, and its buffer for a stream
 ITEM_COST = 16  # of work, which is counted in bytes
@@ -39,6 +40,23 @@ class Ledger:
         return self._work <= WORK * (size + self.peak)
 
 
+class Comparison:
+    """Stands in for the output, which the encoder has already."""
+
+    def __init__(self, expected: Data) -> None:
+        self._expected, self._position = memoryview(expected), 0
+
+    def tell(self) -> int:
+        return self._position
+
+    def write(self, piece: Data) -> None:
+        for start in range(0, len(piece), CHUNK_SIZE):
+            chunk = bytes(piece[start : start + CHUNK_SIZE])
+            if chunk != bytes(self._expected[self._position :][: len(chunk)]):
+                raise impossible()
+            self._position += len(chunk)
+
+
 class Builder:
     def __init__(
         self,
@@ -60,6 +78,10 @@ class Builder:
     def build(self, size: int) -> bytes:
         return self._read_site(Site(0, 0), size)
 
+    def check(self, expected: Data) -> None:
+        """Raises CorruptError unless `build` would return these bytes."""
+        self._write_site(Site(0, 0), len(expected), Comparison(expected))
+
     def report(self, count: int) -> None:
         self._monitor.done += count
         self._monitor.check()
@@ -77,7 +99,12 @@ class Builder:
         return self.take(site, size)
 
     def _read_site(self, site: Site, size: int) -> bytes:
-        output, kind = io.BytesIO(), END
+        self._write_site(site, size, output := io.BytesIO())
+        return output.getvalue()
+
+    def _write_site(self, site: Site, size: int, output: io.BytesIO | Comparison) -> None:
+        """Writes exactly `size` bytes, or raises."""
+        kind = END
         while kind := self.recipe.number(Name.KIND, 0, kind + 16 * min(site.depth, 3)):
             if kind > 15:
                 raise impossible()
@@ -90,7 +117,6 @@ class Builder:
             output.write(packed)
             del packed
         output.write(self._take_run(site, size - output.tell()))
-        return output.getvalue()
 
     def read_inner(self, site: Site, kind: int) -> Data:
         size = self.recipe.number(Name.INNER_SIZE, 0, kind)

@@ -2,6 +2,7 @@
 
 import io
 import tarfile
+import tracemalloc
 
 import pytest
 
@@ -83,6 +84,26 @@ def test_a_window_keeps_its_far_repeats_and_gains_an_index(decoded):
     assert len(stream) < 1.01 * len(noise)
     assert (names_in(stream), decoded) == ([b"one", b"two"], [])
     assert ctwz.decompress(stream) == data
+
+
+@pytest.mark.parametrize("direction", ["in", "out"])
+def test_a_window_is_not_held_twice(direction):
+    data = tars.tar(dict.fromkeys((b"%d" % i for i in range(64)), kinds.text(100_000) * 10))
+    options = {"level": 0, "long": True, "block_size": 1 << 20, "threads": 1}
+    stream = ctwz.compress(data, **options)
+    assert labels(stream) == {"sorted+long+tar"}
+    tracemalloc.start()
+    try:
+        if direction == "in":
+            ctwz.compress(data, **options)
+        else:
+            with ctwz.open(io.BytesIO(stream)) as file:
+                file.read(1000)
+                assert sum(map(len, iter(file.read1, b""))) == len(data) - 1000
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 1.5 * len(data)
 
 
 ODD = {

@@ -10,7 +10,7 @@ import pytest
 
 import ctwz
 from corpus import kinds, packed, tars
-from ctwz.codecs.unpack.builder import Builder
+from ctwz.codecs.unpack.builder import Builder, Comparison
 from ctwz.codecs.unpack.encoder import writing
 from ctwz.codecs.unpack.encoder.scanner import Scanner
 from ctwz.codecs.unpack.encoder.splitter import Splitter
@@ -163,7 +163,7 @@ def test_the_command_s_flags(run):
 @pytest.mark.parametrize(
     ("owner", "method", "fault"),
     [
-        (Builder, "build", lambda _, size: bytes(size)),
+        (Builder, "take", lambda _, site, size: memoryview(bytes(size))),
         (Splitter, "split", lambda *_: [][0]),
         (Scanner, "scan", lambda *_: int("?")),
     ],
@@ -174,6 +174,13 @@ def test_a_fault_leaves_the_block_packed_and_is_counted(monkeypatch, owner, meth
     assert_left_alone(SMALL)
     assert writing.failures["blocks"] == before + 1
     writing.failures["blocks"] = before
+
+
+@pytest.mark.parametrize("pieces", [[b"abd"], [b"a", b"c"], [b"abc", b"d"]])
+def test_a_comparison_refuses_any_other_byte(pieces):
+    comparison = Comparison(b"abc")
+    with pytest.raises(ctwz.CorruptError):
+        list(map(comparison.write, pieces))
 
 
 def test_long_sees_the_plain_bytes():

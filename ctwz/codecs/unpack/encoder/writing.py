@@ -97,10 +97,10 @@ def memory_to_rebuild(
     builder = Builder(recipe, lanes, media, ledger, context.monitor)
     builder.recipe.follow(splitter.recipe)
     try:
-        rebuilt = builder.build(len(data))
+        builder.check(data)
     except CorruptError:
         return None
-    return ledger.peak if data == rebuilt and ledger.fits(len(data) + plain_size) else None
+    return ledger.peak if ledger.fits(len(data) + plain_size) else None
 
 
 def take_apart(codec: Unpack, data: Data, context: Context) -> Parts | None:
